@@ -29,7 +29,7 @@ static double take_step(Exponential *method, const Body *body, double time, doub
     Vec3 *first = new_vectors(4 * count), *latest = first + count, *increment = latest + count;
     Vec3 *estimate = increment + count;
     Error err;
-    assert_ok(exponential_begin(method, body, 1, 1, step, &err), err);
+    assert_ok(exponential_begin(method, body, (Setting){1, 1, NULL}, step, &err), err);
     for (int stage = 1; stage <= 4; stage++) {
         Vec3 *rates = stage == 1 ? first : latest;
         for (int i = 0; i < count; i++)
@@ -48,13 +48,14 @@ typedef struct {
     double at_end, first_estimate;
 } Errors;
 
-static Errors integrate(const Body *body, int steps)
+static Errors integrate(const System *system, int steps)
 {
+    const Body *body = system->bodies;
     Error err;
     Errors errors = {0};
     int count = body->mesh.node_count;
     Vec3 *y = new_vectors(2 * count), *exact = y + count;
-    Exponential *method = exponential_new(body, &err);
+    Exponential *method = exponential_new(body, &system->spec->cell, &err);
     assert_ok(method, err);
     for (int i = 0; i < count; i++) {
         y[i] = solution_at(body->mesh.nodes[i], 0);
@@ -72,7 +73,7 @@ static Errors integrate(const Body *body, int steps)
 static void assert_third_order(const char *yaml)
 {
     Built built = build_case(yaml, NULL);
-    Errors coarse = integrate(built.system->bodies, 8), fine = integrate(built.system->bodies, 16);
+    Errors coarse = integrate(built.system, 8), fine = integrate(built.system, 16);
     assert_near(log2(coarse.at_end / fine.at_end), 3, 0.3);
     assert_near(log2(coarse.first_estimate / fine.first_estimate), 3, 0.3);
     built_release(&built);
@@ -91,11 +92,29 @@ static void so_has_a_capsule(void **state)
                                    "triangles: 320, membrane: {shear_modulus: 0.3}}}");
 }
 
+static void so_has_a_capsule_that_resists_bending(void **state)
+{
+    (void)state;
+    assert_third_order(
+        STILL_FLUID "objects: {capsule: {type: capsule, shape: sphere, radius: 1, triangles: 320, "
+                    "membrane: {shear_modulus: 0.03, bending_modulus: 0.1}}}");
+}
+
+static void so_has_a_wall_on_springs(void **state)
+{
+    (void)state;
+    assert_third_order(
+        STILL_FLUID
+        "objects: {wall: {type: wall, shape: sphere, radius: 1, triangles: 80, spring: 5}}");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_drop_has_third_order_in_its_error_and_its_estimate),
         cmocka_unit_test(so_has_a_capsule),
+        cmocka_unit_test(so_has_a_capsule_that_resists_bending),
+        cmocka_unit_test(so_has_a_wall_on_springs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -253,6 +253,35 @@ static void repulsion_between_bodies_and_images(void **state)
     }
 }
 
+/* The fine drop's own nodes feel at most the law's pressure at the least gap, and one node of the
+ * coarse one adds at most twice that, however far the fine mesh has shrunk since it was made. */
+static void a_coarse_node_does_not_dent_a_fine_surface(void **state)
+{
+    (void)state;
+    Built built = build_case(
+        STILL_FLUID
+        "repulsion: {range: 0.5, min_distance: 0, strength: 1}\n"
+        "objects: {fine: {type: drop, shape: sphere, radius: 1, triangles: 320}, "
+        "coarse: {type: drop, shape: sphere, radius: 1, triangles: 80, center: [3, 0, 0]}}",
+        "objects.fine.center=[0, 0, 0]");
+    Mesh *fine = &built.system->bodies[0].mesh, *coarse = &built.system->bodies[1].mesh;
+    Vec3 tip = coarse->nodes[0], away = unit(sub(tip, vec3(3, 0, 0)));
+    const double gap = 0.1, radius = 0.2;
+    for (int i = 0; i < fine->node_count; i++)
+        fine->nodes[i] = add_scaled(add_scaled(tip, gap + radius, away), radius, fine->nodes[i]);
+
+    double d = least_gap_of(built.system), inner = 0.5 / d, outer = 0.5 / (d - 0.5);
+    double pressure = inner * exp(outer) * (inner + outer * outer);
+    for (int subject = 0; subject < subject_count(); subject++) {
+        Vec3 *tractions = tractions_of(built.system, subject);
+        for (int i = 0; i < fine->node_count; i++)
+            assert_below(length(tractions[i]), 3.3 * pressure);
+        assert_below(pressure, vectors_norm(tractions, fine->node_count));
+        free(tractions);
+    }
+    built_release(&built);
+}
+
 /* Tension and bending on the smooth ellipsoid with these semi-axes, by the midpoint rule. */
 static double smooth_energy(const ObjectSpec *spec, Vec3 axes)
 {
@@ -378,6 +407,7 @@ int main(void)
         cmocka_unit_test(area_energy),
         cmocka_unit_test(springs_pull_a_wall_back),
         cmocka_unit_test(repulsion_between_bodies_and_images),
+        cmocka_unit_test(a_coarse_node_does_not_dent_a_fine_surface),
         cmocka_unit_test(surface_tension),
         cmocka_unit_test(bending),
         cmocka_unit_test(bending_with_spontaneous_curvature),

@@ -110,11 +110,10 @@ def test_a_speck_settles_beside_a_drop_ten_thousand_times_its_size(vcobim, chang
 def test_a_very_viscous_drop_tumbles_and_wobbles(vcobim):
     """Cox (1969): from a sphere, D = 5 |sin(t/2)| / (2 lambda + 3) in unit shear."""
     drop = sphere("drop", triangles=320, viscosity_ratio=1000)
-    table = read_table(
-        vcobim.run(scene({"drop": drop}, 2 * np.pi, {"flow": SHEAR})) / "objects.csv"
-    )
+    changes = {"flow": SHEAR, "time.atol": 1e-5}  # D is only 25 times the default
+    table = read_table(vcobim.run(scene({"drop": drop}, 2 * np.pi, changes)) / "objects.csv")
     expected = abs(np.sin(table["time"] / 2))
-    np.testing.assert_allclose(table["taylor_deformation"] * 2003 / 5, expected, atol=0.1)
+    np.testing.assert_allclose(table["taylor_deformation"] * 2003 / 5, expected, atol=0.05)
 
 
 def test_a_drop_keeps_its_shape_in_a_rigid_rotation(vcobim):

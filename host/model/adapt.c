@@ -1,4 +1,5 @@
 #include "host/model/gap.h"
+#include "host/model/node_gaps.h"
 #include "host/model/refine.h"
 #include "host/model/upkeep.h"
 

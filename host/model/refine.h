@@ -4,10 +4,6 @@
 
 #include "host/model/system.h"
 
-/* Finds the gaps that are missing around added nodes. The solver sees only as far as a few edges,
- * so refinement would hide the gap that caused it, and be undone at once. */
-bool system_complete_gaps(const System *system, double *gaps, Error *err);
-
 /* Sets the longest edge that the thresholds allow at each node. `gaps` is as for system_adapt. */
 bool body_edge_limits(const Body *body, const RefineSpec *spec, const double *gaps, double *limits,
                       Error *err);

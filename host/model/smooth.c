@@ -154,7 +154,10 @@ static double sweep(SmoothingWorkspace *work, Vec3 *x, double threshold)
         work->moves[i] = vec3(0, 0, 0);
         if (dot(move, move) > threshold * threshold) {
             Patch patch = patch_fit(x, i, ring_of(&work->rings, i), normal);
-            work->moves[i] = patch_follow(&patch, move);
+            Vec3 curved = patch_follow(&patch, move);
+            /* Where the surface is crumpled the fit is wild, and the node had better stay. */
+            if (dot(curved, curved) < 2 * dot(move, move))
+                work->moves[i] = curved;
             longest = fmax(longest, length(move));
         }
     }

@@ -28,6 +28,12 @@ typedef struct {
     bool antiphase;        /* an oscillating bubble that shrinks first */
 } Body;
 
+/* A surface without a membrane: only its shape matters, not where its nodes lie on it. */
+static inline bool is_fluid_surface(const Body *body)
+{
+    return body->spec->type == TYPE_DROP || body->spec->type == TYPE_BUBBLE;
+}
+
 /* The body's triangles at its rest positions. It borrows the body's arrays. */
 static inline Mesh body_rest_mesh(const Body *body)
 {

@@ -11,7 +11,8 @@ bool bare_open(BareWalls *bare, const System *system, Body *walls, int count,
         .system = {
             .spec = system->spec, .bodies = walls, .body_count = count, .size = system->size}};
     bare->backend = cpu_backend_open(options->instructions, options->threads, NULL, err);
-    if (!bare->backend || !equation_init(&bare->equation, bare->backend, &bare->system, err) ||
+    if (!bare->backend ||
+        !equation_init(&bare->equation, bare->backend, NULL, &bare->system, err) ||
         !layout_place(&bare->equation.layout, &bare->system, 0, 0, err))
         return false;
     equation_prepare(&bare->equation);

@@ -25,6 +25,23 @@ static void join_ranks(const Equation *e, Vec3 *v, Range nodes)
                                3 * (size_t)range_count(nodes), REDUCE_SUM_DOUBLE);
 }
 
+/* Each rank finds the forces within its share of the bodies, and the repulsion of its targets. */
+static void find_tractions(const Equation *e)
+{
+    const Surfaces *s = &e->layout.surfaces;
+    size_t values = 4 * (size_t)s->node_count; /* with the pressures */
+    if (e->ranks > 1)
+        e->backend->zero(e->backend, s->traction, values * sizeof(double));
+    map(e, MAP_TRIANGLE_FORCES, e->own_triangles, NULL, NULL);
+    map(e, MAP_CURVATURE, e->own_nodes, NULL, NULL);
+    map(e, MAP_TRACTION, e->own_nodes, NULL, NULL);
+    if (s->repulsion.strength > 0) {
+        map(e, MAP_REPULSION, e->layout.all.nodes, NULL, NULL);
+        map(e, MAP_COLLECT_REPULSION, e->layout.all.nodes, NULL, NULL);
+    }
+    e->backend->all_reduce(e->backend, (double *)s->traction, values, REDUCE_SUM_DOUBLE);
+}
+
 void equation_prepare(Equation *e)
 {
     Surfaces *s = &e->layout.surfaces;
@@ -33,12 +50,7 @@ void equation_prepare(Equation *e)
     map(e, MAP_NODE_GEOMETRY, all.nodes, NULL, NULL);
     sum_bodies(e, SUM_SHAPE, all, NULL);
     s->near = e->backend->near_find(e->site.near, s, &e->layout.nodes);
-    if (s->repulsion.strength > 0) {
-        map(e, MAP_REPULSION, all.nodes, NULL, NULL);
-        map(e, MAP_COLLECT_REPULSION, all.nodes, NULL, NULL);
-        join_ranks(e, s->contact_force, all.nodes);
-    }
-    map(e, MAP_TRACTION, all.nodes, NULL, NULL);
+    find_tractions(e);
     sum_bodies(e, SUM_BALANCE, all, NULL);
     map(e, MAP_SINGLE_DENSITY, all.nodes, NULL, NULL);
 

@@ -15,7 +15,9 @@ typedef struct {
 typedef struct {
     Backend *backend;
     const System *system;
+    int rank, ranks;
     Layout layout;
+    Range own_nodes, own_triangles; /* of the bodies whose forces this rank finds */
     Site site;
     Layer known;
     Influence on_unknown, on_rest;
@@ -30,8 +32,10 @@ typedef struct {
     Guess guess;
 } Equation;
 
-/* Start with a zeroed equation. The backend and the system must outlive it. */
-bool equation_init(Equation *equation, Backend *backend, const System *system, Error *err);
+/* Start with a zeroed equation. The backend and the system must outlive it. `world` is the
+ * backend's, or NULL. */
+bool equation_init(Equation *equation, Backend *backend, const Communicator *world,
+                   const System *system, Error *err);
 bool equation_remesh(Equation *equation, bool unknowns_changed, Error *err);
 void equation_release(Equation *equation);
 

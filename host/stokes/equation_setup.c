@@ -51,12 +51,32 @@ static bool allocate_unknowns(Equation *e, Error *err)
            upload_translations(e, 3 * nodes, err);
 }
 
+/* A body goes to the rank whose even share of the nodes holds its middle one. */
+static void share_bodies(Equation *e)
+{
+    const Layout *layout = &e->layout;
+    Range even = range_part(layout->all.nodes, e->rank, e->ranks);
+    e->own_nodes = e->own_triangles = range(0, 0);
+    for (const BodyModel *b = layout->models; b < layout->models + layout->all.bodies.end; b++) {
+        int middle = b->nodes.first + range_count(b->nodes) / 2;
+        if (middle < even.first) {
+            e->own_nodes.first = b->nodes.end;
+            e->own_triangles.first = b->triangles.end;
+        }
+        if (middle < even.end) {
+            e->own_nodes.end = b->nodes.end;
+            e->own_triangles.end = b->triangles.end;
+        }
+    }
+}
+
 bool equation_remesh(Equation *e, bool unknowns_changed, Error *err)
 {
     Layout *layout = &e->layout;
     layout_release(layout);
     if (!layout_build(layout, e->system, e->backend, err))
         return false;
+    share_bodies(e);
     e->velocity = arena_take(&layout->memory, (size_t)layout->all.nodes.end, sizeof(Vec3));
     e->field = arena_take(&layout->memory, (size_t)layout->all.nodes.end, sizeof(Vec3));
     return (!unknowns_changed || allocate_unknowns(e, err)) &&
@@ -67,10 +87,13 @@ bool equation_remesh(Equation *e, bool unknowns_changed, Error *err)
            e->backend->check(e->backend, err);
 }
 
-bool equation_init(Equation *e, Backend *backend, const System *system, Error *err)
+bool equation_init(Equation *e, Backend *backend, const Communicator *world, const System *system,
+                   Error *err)
 {
     e->backend = e->memory.backend = backend;
     e->system = system;
+    e->rank = world ? world->rank : 0;
+    e->ranks = world ? world->size : 1;
     e->site =
         (Site){&e->layout, &e->layout.nodes, NULL, uses_single_precision(&system->spec->numerics)};
     if (!equation_remesh(e, true, err))

@@ -24,6 +24,7 @@ static BodyModel model_of(const Body *body, const Case *c, int first_node, int f
         .triangles = range(first_triangle, first_triangle + body->mesh.triangle_count),
         .closed = mesh_is_closed(&body->mesh),
         .rigid = kind_of(body) == RIGID,
+        .fluid = is_fluid_surface(body),
         .law = (int)membrane->law,
         .viscosity_ratio = kind_of(body) == VISCOUS ? spec->viscosity_ratio : 1,
         .shear_modulus = membrane->shear_modulus,
@@ -99,13 +100,16 @@ static void allocate_state(Layout *layout)
     layout->load = arena_take(memory, nodes, sizeof(Vec3));
     s->body = arena_zeros(memory, bodies, sizeof(BodyState));
     s->triangle = arena_take(memory, (size_t)s->triangle_count, sizeof(TriangleState));
+    s->triangle_forces = arena_take(memory, (size_t)s->triangle_count, sizeof(TriangleForces));
+    s->traction = arena_zeros(memory, nodes, sizeof(Vec3) + sizeof(double));
+    s->pressure = (double *)(s->traction + nodes);
     s->node = arena_take(memory, nodes, sizeof(NodeState));
     s->weight = arena_take(memory, nodes, sizeof(double));
     s->gap = arena_take(memory, nodes, sizeof(double));
     s->contact_sum = arena_zeros(memory, 3 * nodes, sizeof(long long));
     s->drift = arena_zeros(memory, 1, sizeof(Vec3));
-    Vec3 **const vectors[] = {&s->area_vector,    &s->contact_force,   &s->traction,
-                              &s->single_density, &s->single_strength, &s->double_density};
+    Vec3 **const vectors[] = {&s->area_vector, &s->single_density, &s->single_strength,
+                              &s->double_density};
     for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++)
         *vectors[v] = arena_zeros(memory, nodes, sizeof(Vec3));
 }

@@ -44,7 +44,8 @@ static Solver *open_solver(const System *system, const ComputeOptions *options, 
     solver->mean_flow = system->spec->mean;
     solver->barrier = find_barrier(system);
     solver->backend = backend_open(options, err);
-    if (solver->backend && equation_init(&solver->equation, solver->backend, system, err) &&
+    if (solver->backend &&
+        equation_init(&solver->equation, solver->backend, options->communicator, system, err) &&
         size_scratch(solver, err)) {
         solver->trusted = solver->backend->is_reference;
         return solver;
@@ -101,6 +102,11 @@ void solver_release(Solver *solver)
 const char *solver_description(const Solver *solver)
 {
     return solver->backend->description;
+}
+
+Communicator *solver_world(const Solver *solver)
+{
+    return solver->options.communicator;
 }
 
 int solver_threads(const Solver *solver)

@@ -27,8 +27,9 @@ void solver_release(Solver *solver);
 /* Which backend runs and why, in one line for the user. */
 const char *solver_description(const Solver *solver);
 
-/* How many threads the host's own work may use. */
+/* The threads and the ranks that the host's own work may use. The ranks may be NULL. */
 int solver_threads(const Solver *solver);
+Communicator *solver_world(const Solver *solver);
 
 /* An estimate for a system with these counts; allocates nothing. */
 double solver_memory_bytes(const Case *c, double nodes, double triangles);

@@ -1,5 +1,6 @@
 #include "host/stokes/topology.h"
 
+#include "host/mesh/patch.h"
 #include "kernels/cpu/kd_order.h"
 
 #include <stdlib.h>
@@ -10,7 +11,7 @@ typedef struct {
     Image *corner_image;
     Range *node_patches, *triangle_patches;
     RestTriangle *rest_triangle;
-    Vec3 *rest_position, *centres;
+    Vec3 *rest_position, *centres, *inflated;
     double *rest_weight;
     KdItem *order;
 } Lists;
@@ -21,7 +22,7 @@ static void lists_release(Lists *lists)
                    lists->first_incident, lists->incident,      lists->new_index,
                    lists->corner_image,   lists->node_patches,  lists->triangle_patches,
                    lists->rest_triangle,  lists->rest_position, lists->centres,
-                   lists->rest_weight,    lists->order};
+                   lists->rest_weight,    lists->order,         lists->inflated};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         free(all[i]);
 }
@@ -50,16 +51,31 @@ static bool lists_init(Lists *lists, const Surfaces *s)
     lists->rest_triangle = take(triangles, sizeof(RestTriangle), &complete);
     lists->rest_position = take(nodes, sizeof(Vec3), &complete);
     lists->centres = take(triangles, sizeof(Vec3), &complete);
+    lists->inflated = take(nodes, sizeof(Vec3), &complete);
     lists->rest_weight = take(nodes, sizeof(double), &complete);
     lists->order = take(nodes + triangles, kd_bytes(1), &complete);
     return complete;
 }
 
-static void list_nodes(Lists *lists, Layout *layout, const Body *body, int slot)
+/* Patches are cut from an inflated copy of a closed body. Else one might hold both faces of a
+ * thin cell, and spread over all of it once the membrane has turned. */
+static Mesh inflated_mesh(const Body *body, Vec3 *room)
+{
+    Mesh mesh = body_rest_mesh(body);
+    if (!mesh_is_closed(&mesh))
+        return mesh;
+    mesh_node_normals(&mesh, NULL, room);
+    for (int i = 0; i < mesh.node_count; i++)
+        room[i] = add_scaled(mesh.nodes[i], body_area_radius(body) / 2, room[i]);
+    mesh.nodes = room;
+    return mesh;
+}
+
+static void list_nodes(Lists *lists, Layout *layout, const Body *body, Mesh sorted, int slot)
 {
     Range nodes = layout->models[slot].nodes;
     Vec3 shift = body_wrap(body, &layout->surfaces.cell);
-    kd_order(body->rest, range_count(nodes), 1, lists->order);
+    kd_order(sorted.nodes, range_count(nodes), 1, lists->order);
     for (int i = nodes.first; i < nodes.end; i++) {
         int own = lists->order[i - nodes.first].index;
         lists->new_index[own] = i;
@@ -71,15 +87,15 @@ static void list_nodes(Lists *lists, Layout *layout, const Body *body, int slot)
         cut_patches(nodes, lists->node_patches + layout->nodes.patch_count);
 }
 
-static void list_triangles(Lists *lists, Layout *layout, const Body *body, int slot)
+static void list_triangles(Lists *lists, Layout *layout, const Body *body, Mesh sorted, int slot)
 {
     Surfaces *s = &layout->surfaces;
     Range triangles = layout->models[slot].triangles;
     Mesh rest = body_rest_mesh(body);
     for (int t = 0; t < rest.triangle_count; t++)
         lists->centres[t] =
-            add(mesh_corner(&rest, &s->cell, t, 0),
-                add(mesh_corner(&rest, &s->cell, t, 1), mesh_corner(&rest, &s->cell, t, 2)));
+            add(mesh_corner(&sorted, &s->cell, t, 0),
+                add(mesh_corner(&sorted, &s->cell, t, 1), mesh_corner(&sorted, &s->cell, t, 2)));
     kd_order(lists->centres, rest.triangle_count, 1, lists->order);
     for (int t = triangles.first; t < triangles.end; t++) {
         int own = lists->order[t - triangles.first].index;
@@ -140,8 +156,9 @@ bool topology_upload(Layout *layout, const System *system, Error *err)
     bool complete = lists_init(&lists, &layout->surfaces), spanning = false;
     for (int slot = 0; complete && slot < system->body_count; slot++) {
         const Body *body = &system->bodies[layout->body_source[slot]];
-        list_nodes(&lists, layout, body, slot);
-        list_triangles(&lists, layout, body, slot);
+        Mesh sorted = inflated_mesh(body, lists.inflated);
+        list_nodes(&lists, layout, body, sorted, slot);
+        list_triangles(&lists, layout, body, sorted, slot);
         spanning |= !mesh_is_closed(&body->mesh);
     }
     if (complete) {

@@ -1,6 +1,7 @@
 #include "host/time/attempt.h"
 
 #include "host/model/gap.h"
+#include "host/model/node_gaps.h"
 #include "host/model/schedule.h"
 #include "host/time/motion.h"
 
@@ -23,6 +24,8 @@ static bool wants_exponential(const Attempt *a, const Body *body)
 
 bool attempt_remesh(Attempt *a, const bool *changed, Error *err)
 {
+    if (!sharing_reserve(&a->sharing, solver_world(a->solver), a->system, err))
+        return false;
     a->node_count = 0;
     for (int b = 0; b < a->system->body_count; b++) {
         const Body *body = &a->system->bodies[b];
@@ -31,20 +34,21 @@ bool attempt_remesh(Attempt *a, const bool *changed, Error *err)
             forget_mesh(work);
         work->first = a->node_count;
         a->node_count += body->mesh.node_count;
-        if (wants_exponential(a, body) && !work->exponential &&
-            !(work->exponential = exponential_new(body, err)))
+        if (sharing_owns(&a->sharing, b) && wants_exponential(a, body) && !work->exponential &&
+            !(work->exponential = exponential_new(body, &a->system->spec->cell, err)))
             return false;
     }
     size_t n = (size_t)a->node_count;
     free(a->start);
-    a->start = calloc((5 + (size_t)a->tableau->stages) * n + 1, sizeof(Vec3));
+    a->start = calloc((6 + (size_t)a->tableau->stages) * n + 1, sizeof(Vec3));
     if (!a->start)
         return OUT_OF_MEMORY(err);
     a->increment = a->start + n;
     a->velocities = a->start + 2 * n;
     a->new_velocities = a->start + 3 * n;
+    a->film_gaps = (double *)(a->start + 4 * n);
     for (int j = 0; j <= a->tableau->stages; j++)
-        a->rates[j] = a->start + (4 + (size_t)j) * n;
+        a->rates[j] = a->start + (5 + (size_t)j) * n;
     return true;
 }
 
@@ -61,6 +65,7 @@ void attempt_release(Attempt *a)
 {
     for (int b = 0; a->bodies && b < a->system->body_count; b++)
         forget_mesh(&a->bodies[b]);
+    sharing_release(&a->sharing);
     free(a->bodies);
     free(a->start);
 }
@@ -70,21 +75,24 @@ static size_t node_bytes(const Body *body)
     return (size_t)body->mesh.node_count * sizeof(Vec3);
 }
 
-static void find_rates(Attempt *a, Moment moment, const Vec3 *velocities, Vec3 *rates)
+/* Those of the first stage decide the step's size, so every rank finds them all. */
+static void find_rates(Attempt *a, int stage, Moment moment, const Vec3 *velocities)
 {
 #pragma omp parallel for num_threads(solver_threads(a->solver)) schedule(dynamic)
     for (int b = 0; b < a->system->body_count; b++)
-        body_rates(a->system, b, moment, velocities + a->bodies[b].first,
-                   rates + a->bodies[b].first);
+        if (stage == 0 || sharing_owns(&a->sharing, b))
+            body_rates(a->system, b, moment, velocities + a->bodies[b].first,
+                       a->rates[stage] + a->bodies[b].first);
 }
 
-void attempt_anchor(Attempt *a, double within)
+bool attempt_anchor(Attempt *a, double within, Error *err)
 {
     const System *system = a->system;
     for (int b = 0; b < system->body_count; b++)
         memcpy(a->start + a->bodies[b].first, system->bodies[b].mesh.nodes,
                node_bytes(&system->bodies[b]));
-    find_rates(a, (Moment){system->time, system->time, within}, a->velocities, a->rates[0]);
+    find_rates(a, 0, (Moment){system->time, system->time, within}, a->velocities);
+    return system_film_gaps(system, a->film_gaps, err);
 }
 
 void attempt_keep(Attempt *a)
@@ -126,17 +134,31 @@ double attempt_gentle_step(const Attempt *a)
     return step;
 }
 
+static Vec3 drift_of(const Attempt *a, int b)
+{
+    return mean_of(a->rates[0] + a->bodies[b].first, a->system->bodies[b].mesh.node_count);
+}
+
+static Vec3 furthest_drift(const Attempt *a, Vec3 from)
+{
+    Vec3 furthest = from;
+    for (int b = 0; b < a->system->body_count; b++) {
+        Vec3 drift = drift_of(a, b);
+        furthest = distance(drift, from) > distance(furthest, from) ? drift : furthest;
+    }
+    return furthest;
+}
+
 bool attempt_limit_approach(const Attempt *a, double remaining, double *step, Error *err)
 {
-    double speed = 0, radius = INFINITY; /* the speed is at least half the greatest relative one */
-    Vec3 first = {0, 0, 0};
-    for (int b = 0; b < a->system->body_count; b++) {
-        const Body *body = &a->system->bodies[b];
-        Vec3 drift = mean_of(a->rates[0] + a->bodies[b].first, body->mesh.node_count);
-        first = b == 0 ? drift : first;
-        speed = fmax(speed, distance(drift, first));
-        radius = fmin(radius, body_area_radius(body));
-    }
+    if (a->system->body_count == 0)
+        return true;
+    /* No two bodies differ by more than twice this speed. */
+    Vec3 one_end = furthest_drift(a, drift_of(a, 0));
+    Vec3 middle = scale(0.5, add(one_end, furthest_drift(a, one_end)));
+    double speed = distance(middle, furthest_drift(a, middle)), radius = INFINITY;
+    for (int b = 0; b < a->system->body_count; b++)
+        radius = fmin(radius, body_area_radius(&a->system->bodies[b]));
     double travel = speed * fmin(*step, remaining);
     if (travel <= radius / 2)
         return true;
@@ -168,44 +190,49 @@ static Vec3 *find_increment(const Attempt *a, int b, int stage, double step)
     return increment;
 }
 
+typedef enum { MOVED, TORN, SHORT_OF_MEMORY } Move;
+
 /* The step's end is corrected before it is evaluated, so that the next step can use its rate. */
-static bool move_body(Attempt *a, int b, int stage, Moment moment, double step, Error *err)
+static Move move_body(Attempt *a, int b, int stage, Moment moment, double step)
 {
     Body *body = &a->system->bodies[b];
     BodyWork *work = &a->bodies[b];
+    Error no_memory;
+    Setting setting = {body_tension_at(body, moment.within), a->system->spec->viscosity,
+                       a->film_gaps + work->first};
     if (stage == 1 && work->exponential &&
-        !exponential_begin(work->exponential, body, body_tension_at(body, moment.within),
-                           a->system->spec->viscosity, step, err))
-        return false;
+        !exponential_begin(work->exponential, body, setting, step, &no_memory))
+        return SHORT_OF_MEMORY;
     const Vec3 *increment = find_increment(a, b, stage, step);
-    char name[160];
     if (!(spread_of(increment, body->mesh.node_count) < sqrt(body->rest_area) / 4))
-        return FAIL(err, "%s would be torn apart by a step of %.3g s at time %.9g s",
-                    system_body_name(a->system, b, name, sizeof name), step, moment.start);
+        return TORN;
     body_move(body, moment, a->start + work->first, increment);
     if (stage < a->tableau->stages)
-        return true;
-    if (is_fluid_surface(body) && !body_smooth(body, 1e-4 * a->system->size, &work->smoothing, err))
-        return false;
+        return MOVED;
+    if (is_fluid_surface(body) &&
+        !body_smooth(body, 1e-4 * a->system->size, &work->smoothing, &no_memory))
+        return SHORT_OF_MEMORY;
     body_restore_volume(body, moment.time);
-    return true;
+    return MOVED;
 }
 
 static bool move_bodies(Attempt *a, int stage, Moment moment, double step, Error *err)
 {
-    int failed = a->system->body_count;
+    double *moves = a->sharing.values;
 #pragma omp parallel for num_threads(solver_threads(a->solver)) schedule(dynamic)
+    for (int b = a->sharing.first; b < a->system->body_count; b += a->sharing.stride)
+        moves[b] = move_body(a, b, stage, moment, step);
+    if (!share_values_and_nodes(&a->sharing, a->system, err))
+        return false;
     for (int b = 0; b < a->system->body_count; b++) {
-        Error why;
-        if (move_body(a, b, stage, moment, step, &why))
-            continue;
-#pragma omp critical(vco_first_failure)
-        if (b < failed) {
-            failed = b;
-            *err = why;
-        }
+        char name[160];
+        if (moves[b] == SHORT_OF_MEMORY)
+            return OUT_OF_MEMORY(err);
+        if (moves[b] == TORN)
+            return FAIL(err, "%s would be torn apart by a step of %.3g s at time %.9g s",
+                        system_body_name(a->system, b, name, sizeof name), step, moment.start);
     }
-    return failed == a->system->body_count;
+    return true;
 }
 
 /* The root mean square over a body's nodes. The relative tolerance is of the body's own size, not
@@ -241,17 +268,20 @@ static double flow_speed(const Attempt *a)
     return sqrt(most);
 }
 
-static void estimate_error(Attempt *a, double step, Outcome *outcome)
+static bool estimate_error(Attempt *a, double step, Outcome *outcome)
 {
-    double travel = step * flow_speed(a);
+    double travel = step * flow_speed(a), *errors = a->sharing.values;
 #pragma omp parallel for num_threads(solver_threads(a->solver)) schedule(dynamic)
+    for (int b = a->sharing.first; b < a->system->body_count; b += a->sharing.stride)
+        errors[b] = body_error(a, b, step, travel);
+    if (!share_values(&a->sharing, a->system, &outcome->why))
+        return false;
     for (int b = 0; b < a->system->body_count; b++)
-        a->bodies[b].error = body_error(a, b, step, travel);
-    for (int b = 0; b < a->system->body_count; b++)
-        if (!(a->bodies[b].error <= outcome->error)) {
-            outcome->error = isnan(a->bodies[b].error) ? INFINITY : a->bodies[b].error;
+        if (!(errors[b] <= outcome->error)) {
+            outcome->error = isnan(errors[b]) ? INFINITY : errors[b];
             outcome->worst = b;
         }
+    return true;
 }
 
 static bool surfaces_are_apart(const System *system, Error *err)
@@ -281,9 +311,9 @@ void attempt_step(Attempt *a, double end, Outcome *outcome)
                 (void)surfaces_are_apart(a->system, &outcome->why);
             return;
         }
-        find_rates(a, moment, a->new_velocities, a->rates[stage]);
+        find_rates(a, stage, moment, a->new_velocities);
     }
-    if (a->tableau->error_order > 0)
-        estimate_error(a, step, outcome);
+    if (a->tableau->error_order > 0 && !estimate_error(a, step, outcome))
+        return;
     outcome->completed = outcome->error > 1 || surfaces_are_apart(a->system, &outcome->why);
 }

@@ -5,14 +5,13 @@
 #include "host/model/upkeep.h"
 #include "host/stokes/solver.h"
 #include "host/time/exponential.h"
+#include "host/time/sharing.h"
 #include "host/time/tableau.h"
 
 typedef struct {
     int first; /* of its nodes */
     SmoothingWorkspace *smoothing;
-    Exponential *exponential;
-
-    double error; /* over its tolerance */
+    Exponential *exponential; /* these two only on the body's own rank */
 } BodyWork;
 
 /* Arrays have an element for each node. */
@@ -22,8 +21,10 @@ typedef struct {
     const Tableau *tableau;
     int node_count;
     BodyWork *bodies;
+    Sharing sharing;
     Vec3 *start, *increment, *rates[MOST_RATES];
     Vec3 *velocities, *new_velocities; /* the fluid's: at the start, and at the latest stage */
+    double *film_gaps;                 /* at the start */
 } Attempt;
 
 typedef struct {
@@ -40,7 +41,7 @@ void attempt_release(Attempt *attempt);
 bool attempt_remesh(Attempt *attempt, const bool *changed, Error *err);
 
 /* Takes the bodies' nodes and `velocities` as the start of the next steps. */
-void attempt_anchor(Attempt *attempt, double within);
+bool attempt_anchor(Attempt *attempt, double within, Error *err);
 
 /* Moves the bodies to time `end`. The system's time stays as it is. */
 void attempt_step(Attempt *attempt, double end, Outcome *outcome);

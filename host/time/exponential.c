@@ -23,12 +23,15 @@ struct Exponential {
 
 bool exponential_suits(const Body *body)
 {
-    return is_fluid_surface(body) || body->spec->membrane.shear_modulus > 0;
+    return is_fluid_surface(body) || body->spec->membrane.shear_modulus > 0 ||
+           body->spec->spring > 0;
 }
 
-static bool allocate(Exponential *method, const Body *body, Error *err)
+static bool allocate(Exponential *method, const Body *body, const Cell *cell, Error *err)
 {
-    method->stiffness = is_fluid_surface(body) ? ripples_new(body, err) : strains_new(body, err);
+    method->stiffness = is_fluid_surface(body)   ? ripples_new(body, err)
+                        : body->spec->spring > 0 ? springs_new(body, cell, err)
+                                                 : strains_new(body, err);
     if (!method->stiffness)
         return false;
     method->n = (size_t)body->mesh.node_count;
@@ -38,10 +41,10 @@ static bool allocate(Exponential *method, const Body *body, Error *err)
     return (method->sources && method->departure && method->relaxed) || OUT_OF_MEMORY(err);
 }
 
-Exponential *exponential_new(const Body *body, Error *err)
+Exponential *exponential_new(const Body *body, const Cell *cell, Error *err)
 {
     Exponential *method = calloc(1, sizeof *method);
-    if (method ? allocate(method, body, err) : OUT_OF_MEMORY(err))
+    if (method ? allocate(method, body, cell, err) : OUT_OF_MEMORY(err))
         return method;
     exponential_release(method);
     return NULL;
@@ -61,11 +64,11 @@ void exponential_release(Exponential *method)
     free(method);
 }
 
-bool exponential_begin(Exponential *method, const Body *body, double tension, double viscosity,
-                       double step, Error *err)
+bool exponential_begin(Exponential *method, const Body *body, Setting setting, double step,
+                       Error *err)
 {
     Stiffness *model = method->stiffness;
-    double stiffness = step * model->fit(model, body, tension, viscosity);
+    double stiffness = step * model->fit(model, body, setting);
     method->step = step;
     method->needed = stiffness > 1.5;
     method->modes = (int)fmin(MOST_MODES, model->depth(model, stiffness));

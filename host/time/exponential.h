@@ -7,19 +7,19 @@
 #ifndef VCO_TIME_EXPONENTIAL_H
 #define VCO_TIME_EXPONENTIAL_H
 
-#include "host/model/system.h"
+#include "host/time/stiffness.h"
 
 typedef struct Exponential Exponential;
 
 /* Whether the body has a model of its stiffness. */
 bool exponential_suits(const Body *body);
 
-Exponential *exponential_new(const Body *body, Error *err);
+Exponential *exponential_new(const Body *body, const Cell *cell, Error *err);
 void exponential_release(Exponential *method);
 
-/* Starts a step from the body's present shape. The viscosity is the outer one. */
-bool exponential_begin(Exponential *method, const Body *body, double tension, double viscosity,
-                       double step, Error *err);
+/* Starts a step from the body's present shape. */
+bool exponential_begin(Exponential *method, const Body *body, Setting setting, double step,
+                       Error *err);
 
 /* False if nothing is stiff at this step size, or if `method` is NULL. */
 bool exponential_is_needed(const Exponential *method);

@@ -7,12 +7,6 @@
 
 #include "host/model/system.h"
 
-/* A surface without a membrane: only its shape matters, not where its nodes lie on it. */
-static inline bool is_fluid_surface(const Body *body)
-{
-    return body->spec->type == TYPE_DROP || body->spec->type == TYPE_BUBBLE;
-}
-
 typedef struct {
     double start;  /* of the step */
     double time;   /* of the stage */

@@ -8,12 +8,14 @@
 enum { ADAPT_EVERY = 10, MOST_REJECTIONS = 30, MOST_CRAWLING_STEPS = 500 };
 
 /* Saved as two arrays, so later versions may only append. */
-enum { WITHIN, PROPOSAL, LAST_STEP, LAST_ERROR, LONGEST, VALUES };
-enum { STEPS, REJECTED, CRAWLING, COUNTS };
+enum { WITHIN, PROPOSAL, LAST_STEP, LAST_ERROR, LONGEST, AFTER_JUMP, AFTER_OTHER_JUMP, VALUES };
+enum { STEPS, REJECTED, CRAWLING, ADAPT_AT, COUNTS };
 
 struct Stepper {
     Attempt attempt;
-    double values[VALUES]; /* PROPOSAL is 0 until it is known; LONGEST is since the last jump */
+    /* PROPOSAL is for the next step, AFTER_JUMP for the first after the latest jump; each is 0
+     * until it is known. LONGEST is since the last jump. */
+    double values[VALUES];
     int64_t counts[COUNTS];
     bool evaluated; /* the velocities are those of the present meshes */
 };
@@ -46,14 +48,23 @@ static bool evaluate_present(Stepper *stepper, Error *err)
     return stepper->evaluated;
 }
 
+/* What an earlier version did not save keeps its first value. */
+static bool restore_array(const Archive *saved, const char *name, FieldType type, void *array,
+                          size_t count, Error *err)
+{
+    size_t found = count;
+    (void)archive_find(saved, name, type, &found);
+    return archive_get(saved, name, type, array, found > 0 && found < count ? found : count, err);
+}
+
 /* The evaluation puts the solver in the state that it describes; the archive then undoes its
  * effect on the counts and the first guess. */
 static bool restore(Stepper *stepper, const Archive *saved, Error *err)
 {
     Attempt *a = &stepper->attempt;
     size_t found = 0, count = 3 * (size_t)a->node_count;
-    if (!archive_get(saved, "stepper.values", FIELD_DOUBLE, stepper->values, VALUES, err) ||
-        !archive_get(saved, "stepper.counts", FIELD_INT64, stepper->counts, COUNTS, err) ||
+    if (!restore_array(saved, "stepper.values", FIELD_DOUBLE, stepper->values, VALUES, err) ||
+        !restore_array(saved, "stepper.counts", FIELD_INT64, stepper->counts, COUNTS, err) ||
         !solver_restore(a->solver, saved, err) || !evaluate_present(stepper, err) ||
         !solver_restore(a->solver, saved, err))
         return false;
@@ -70,6 +81,7 @@ Stepper *stepper_new(System *system, Solver *solver, const Archive *saved, Error
     }
     stepper->values[WITHIN] = just_after(system);
     stepper->values[LAST_ERROR] = 1;
+    stepper->counts[ADAPT_AT] = 1;
     if (attempt_init(&stepper->attempt, system, solver, err) &&
         (saved ? restore(stepper, saved, err) : evaluate_present(stepper, err)))
         return stepper;
@@ -90,35 +102,65 @@ bool stepper_refresh(Stepper *stepper, Error *err)
 }
 
 /* The velocities at the end of a step are from before any jump there. */
-static bool cross_jump(Stepper *stepper, double jump, Error *err)
+static bool is_at_jump(const Stepper *stepper, double next_jump)
 {
-    const System *system = stepper->attempt.system;
-    if (stepper->evaluated &&
-        !(system_next_jump(system, stepper->values[WITHIN]) < jump * (1 - 1e-12)))
-        return true;
-    stepper->values[WITHIN] = just_after(system);
-    stepper->values[LONGEST] = 0;
-    if (stepper->evaluated) /* a jump starts a fast relaxation */
-        stepper->values[PROPOSAL] = fmin(stepper->values[PROPOSAL], longest_step(system)) / 2;
-    return evaluate_present(stepper, err);
+    return system_next_jump(stepper->attempt.system, stepper->values[WITHIN]) <
+           next_jump * (1 - 1e-12);
 }
 
-/* Equal steps to the next stop, rather than full ones and a sliver. */
-static double next_end(double time, double stop, double wanted)
+/* A jump starts a fast relaxation, which needs a short step. Jumps up and down take turns, so the
+ * one before the last tells how short. */
+static void cross_jump(Stepper *stepper)
 {
-    double steps = ceil((stop - time) / wanted - 1e-6);
-    return steps <= 1 ? stop : time + (stop - time) / steps;
+    const System *system = stepper->attempt.system;
+    double *v = stepper->values, known = v[AFTER_OTHER_JUMP];
+    v[AFTER_OTHER_JUMP] = v[AFTER_JUMP];
+    v[AFTER_JUMP] = known > 0 ? known : fmin(v[PROPOSAL], longest_step(system)) / 2;
+    v[WITHIN] = just_after(system);
+    v[LONGEST] = 0;
+    stepper->evaluated = false;
+}
+
+static bool follows_jump(const Stepper *stepper)
+{
+    return stepper->attempt.tableau->error_order > 0 && stepper->values[AFTER_JUMP] > 0 &&
+           stepper->values[LONGEST] == 0;
+}
+
+/* Equal steps to the next stop, rather than full ones and a sliver. They may be a tenth longer than
+ * proposed, if that saves one. */
+static double next_end(const Stepper *stepper, double stop)
+{
+    const System *system = stepper->attempt.system;
+    const double *v = stepper->values;
+    double longest = longest_step(system), wanted = fmin(v[PROPOSAL], longest);
+    if (follows_jump(stepper))
+        wanted = fmin(wanted, v[AFTER_JUMP]);
+    double remaining = stop - system->time, steps = remaining / wanted;
+    steps = ceil(fmax(steps - fmin(0.09 * steps, 0.5), remaining / longest) - 1e-6);
+    return steps <= 1 ? stop : system->time + remaining / steps;
+}
+
+/* A step that was cut to meet a stop says little about a longer one. */
+static double next_size(double planned, double step, double factor, double error, double growth)
+{
+    return fmin(fmax(factor * step, error < 0.5 ? planned : 0), growth * planned);
 }
 
 /* A PI controller: it stays calm where stability, not accuracy, limits the step. */
 static void propose_after_success(Stepper *stepper, double step, double error, bool retried)
 {
     double order = stepper->attempt.tableau->error_order, *v = stepper->values;
-    error = fmax(error, 1e-6);
-    double factor = 0.9 * pow(error, -0.85 / order) * pow(v[LAST_ERROR], 0.2 / order);
     double planned = fmin(v[PROPOSAL], longest_step(stepper->attempt.system));
-    /* A step that was cut to meet a stop says little about a longer one. */
-    v[PROPOSAL] = fmin(fmax(factor * step, error < 0.5 ? planned : 0), (retried ? 1 : 3) * planned);
+    error = fmax(error, 1e-6);
+    if (follows_jump(stepper)) {
+        v[AFTER_JUMP] = next_size(fmin(planned, v[AFTER_JUMP]), step, 0.9 * pow(error, -1 / order),
+                                  error, retried ? 1 : 3);
+        v[PROPOSAL] = fmin(planned, 2 * v[AFTER_JUMP]);
+        return;
+    }
+    double factor = 0.9 * pow(error, -0.85 / order) * pow(v[LAST_ERROR], 0.2 / order);
+    v[PROPOSAL] = next_size(planned, step, factor, error, retried ? 1 : 3);
     v[LAST_ERROR] = fmax(error, 1e-2);
 }
 
@@ -169,8 +211,7 @@ static bool advance(Stepper *stepper, double stop, Error *err)
     if (adaptive && !attempt_limit_approach(a, stop - time, proposal, err))
         return false;
     for (int tries = 0;; tries++) {
-        double end = next_end(time, stop, fmin(*proposal, longest_step(a->system))),
-               step = end - time;
+        double end = next_end(stepper, stop), step = end - time;
         attempt_step(a, end, &outcome);
         bool hopeless = stepper->counts[CRAWLING] > MOST_CRAWLING_STEPS ||
                         (end < stop && step < fmax(1e-9 * stepper->values[LONGEST], 1e-14 * time));
@@ -206,11 +247,27 @@ static bool adapt_meshes(Stepper *stepper, Error *err)
     bool ok = system_adapt(a->system, gaps, changed, err);
     for (int b = 0; b < a->system->body_count; b++)
         any |= changed[b];
-    stepper->evaluated = !any;
-    ok = ok && (!any || (attempt_remesh(a, changed, err) &&
-                         solver_remesh(a->solver, changed, err) && evaluate_present(stepper, err)));
+    stepper->counts[ADAPT_AT] = stepper->counts[STEPS] + ADAPT_EVERY;
+    stepper->evaluated &= !any;
+    ok =
+        ok && (!any || (attempt_remesh(a, changed, err) && solver_remesh(a->solver, changed, err)));
     free(changed);
     return ok;
+}
+
+/* New meshes need a new evaluation, and so does a jump: they share one where they can. */
+static bool prepare_step(Stepper *stepper, double next_jump, Error *err)
+{
+    const System *system = stepper->attempt.system;
+    bool jumps = is_at_jump(stepper, next_jump);
+    bool due = stepper->evaluated && system->spec->numerics.refine.enabled &&
+               system->body_count > 0 &&
+               stepper->counts[STEPS] + (jumps ? ADAPT_EVERY / 2 : 0) >= stepper->counts[ADAPT_AT];
+    if (due && !adapt_meshes(stepper, err))
+        return false;
+    if (jumps)
+        cross_jump(stepper);
+    return stepper->evaluated || evaluate_present(stepper, err);
 }
 
 bool stepper_step(Stepper *stepper, double until, Error *err)
@@ -219,14 +276,10 @@ bool stepper_step(Stepper *stepper, double until, Error *err)
     if (!(until > system->time))
         return true;
     double jump = system_next_jump(system, system->time);
-    if (!cross_jump(stepper, jump, err))
+    if (!prepare_step(stepper, jump, err))
         return false;
-    attempt_anchor(&stepper->attempt, stepper->values[WITHIN]);
-    if (!advance(stepper, jump < until * (1 - 1e-12) ? jump : until, err))
-        return false;
-    bool due = system->spec->numerics.refine.enabled && system->body_count > 0 &&
-               stepper->counts[STEPS] % ADAPT_EVERY == 1;
-    return !due || adapt_meshes(stepper, err);
+    return attempt_anchor(&stepper->attempt, stepper->values[WITHIN], err) &&
+           advance(stepper, jump < until * (1 - 1e-12) ? jump : until, err);
 }
 
 const Vec3 *stepper_velocities(const Stepper *stepper)

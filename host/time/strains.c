@@ -1,20 +1,23 @@
-/* A membrane's resistance to stretching. A is minus each node's own mobility times the part of the
- * energy's second derivative that comes from the law's curvature in the two invariants. That part
- * is positive, leaves rigid motions alone, and is the stiff one in a nearly incompressible
- * membrane. Fields are divided by the root of the mobility, which makes the operator symmetric. */
+/* A membrane's resistance to stretching and bending. A is minus each node's own mobility times two
+ * parts of the energy's second derivative: that from the law's curvature in the two invariants,
+ * and the squared Laplacian of the normal displacement. They are positive, and hold the stiff
+ * modes. Fields are divided by the root of the mobility, which makes the operator symmetric. */
 #include "host/time/stiffness.h"
 
+#include "host/time/laplacian.h"
 #include "host/time/motion.h"
 #include "kernels/physics/membrane.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Velocity over force, times the viscosity and a node's spacing. It is about twice the truth for
- * the shortest waves, so that it also covers longer ones, whose mobility is higher. */
-static const double MOBILITY = 0.08;
+/* Velocity over force, times the viscosity and a node's spacing. It is about four times the truth
+ * for the shortest waves, so that it also covers longer ones and the mobility of thin triangles. */
+static const double MOBILITY = 0.16;
+/* Only the shortest waves of bending are stiff, so it needs less of that margin. */
+static const double BENDING_SHARE = 0.5;
 
-/* The operator is the sum of the squares of these two linear forms, over the triangles. */
+/* Stretching is the sum of the squares of these two linear forms, over the triangles. */
 typedef struct {
     int nodes[3];
     Vec3 forms[2][3];
@@ -24,23 +27,23 @@ typedef struct {
     Stiffness table;
     int element_count;
     Element *elements;
-    double *root_mobility, *diagonal;
+    Laplacian laplacian;
+    bool bends;
+    Vec3 *bending_forms; /* from a node's displacement to the Laplacian's input */
+    double *root_mobility, *diagonal, *heights, *curvatures;
 } Strains;
 
-static void set_mobilities(Strains *s, const Mesh *mesh, double viscosity)
+static void set_mobilities(Strains *s, double viscosity, double bending_modulus)
 {
-    memset(s->root_mobility, 0, (size_t)mesh->node_count * sizeof(double));
-    for (int t = 0; t < mesh->triangle_count; t++) {
-        const int *v = mesh->triangles[t];
-        Vec3 origin = mesh->nodes[v[0]];
-        double third =
-            length(cross(sub(mesh->nodes[v[1]], origin), sub(mesh->nodes[v[2]], origin))) / 6;
-        for (int a = 0; a < 3; a++)
-            s->root_mobility[v[a]] += third;
+    const Laplacian *l = &s->laplacian;
+    double root_modulus = sqrt(BENDING_SHARE * bending_modulus);
+    s->bends = root_modulus > 0;
+    for (size_t i = 0; i < l->n; i++) {
+        s->root_mobility[i] = sqrt(MOBILITY / (viscosity * l->root_area[i]));
+        double size = root_modulus * s->root_mobility[i] * l->root_area[i];
+        s->bending_forms[i] = scale(size, l->normals[i]);
+        s->diagonal[i] = size * l->diagonal[i] * size * l->diagonal[i];
     }
-
-    for (int i = 0; i < mesh->node_count; i++)
-        s->root_mobility[i] = sqrt(MOBILITY / (viscosity * sqrt(s->root_mobility[i])));
 }
 
 static void set_forms(Element *element, const Body *body, const BodyModel *law)
@@ -62,16 +65,16 @@ static void set_forms(Element *element, const Body *body, const BodyModel *law)
                     element->forms[1]);
 }
 
-static double fit(Stiffness *self, const Body *body, double tension, double viscosity)
+static double fit(Stiffness *self, const Body *body, Setting setting)
 {
-    (void)tension;
     Strains *s = (Strains *)self;
     const MembraneSpec *membrane = &body->spec->membrane;
     BodyModel law = {.law = (int)membrane->law,
                      .shear_modulus = membrane->shear_modulus,
                      .dilatation_ratio = membrane->dilatation_ratio};
-    set_mobilities(s, &body->mesh, viscosity * (1 + body->spec->viscosity_ratio) / 2);
-    memset(s->diagonal, 0, (size_t)body->mesh.node_count * sizeof(double));
+    (void)laplacian_fit(&s->laplacian, &body->mesh, NULL);
+    set_mobilities(s, setting.viscosity * (1 + body->spec->viscosity_ratio) / 2,
+                   membrane->bending_modulus);
     double most = 0;
     for (Element *e = s->elements; e < s->elements + s->element_count; e++) {
         set_forms(e, body, &law);
@@ -109,6 +112,16 @@ static void add_decoded(const Stiffness *self, const double *code, Vec3 *field)
         field[i] = add_scaled(field[i], s->root_mobility[i], ((const Vec3 *)code)[i]);
 }
 
+static void add_bending(const Strains *s, const Vec3 *u, Vec3 *result)
+{
+    for (size_t i = 0; i < s->laplacian.n; i++)
+        s->heights[i] = dot(s->bending_forms[i], u[i]);
+    laplacian_apply(&s->laplacian, s->heights, s->curvatures);
+    laplacian_apply(&s->laplacian, s->curvatures, s->heights);
+    for (size_t i = 0; i < s->laplacian.n; i++)
+        result[i] = add_scaled(result[i], s->heights[i], s->bending_forms[i]);
+}
+
 static void apply(const Stiffness *self, const double *code, double *out)
 {
     const Strains *s = (const Strains *)self;
@@ -123,6 +136,8 @@ static void apply(const Stiffness *self, const double *code, double *out)
             result[e->nodes[k]] = add_scaled(add_scaled(result[e->nodes[k]], first, e->forms[0][k]),
                                              second, e->forms[1][k]);
     }
+    if (s->bends)
+        add_bending(s, u, result);
 }
 
 static double decay_rate(const Stiffness *self, double eigenvalue)
@@ -134,30 +149,41 @@ static double decay_rate(const Stiffness *self, double eigenvalue)
 static void release(Stiffness *self)
 {
     Strains *s = (Strains *)self;
+    laplacian_release(&s->laplacian);
     free(s->elements);
+    free(s->bending_forms);
     free(s->root_mobility);
     free(s);
 }
 
+static bool allocate(Strains *s, const Mesh *mesh, Error *err)
+{
+    size_t nodes = (size_t)mesh->node_count;
+    *s = (Strains){
+        .table = {3 * nodes, NULL, 0, fit, depth, encode, add_decoded, apply, decay_rate, release},
+        .element_count = mesh->triangle_count,
+        .elements = malloc((size_t)mesh->triangle_count * sizeof(Element)),
+        .bending_forms = malloc(nodes * sizeof(Vec3)),
+        .root_mobility = malloc(4 * nodes * sizeof(double))};
+    if (!s->elements || !s->bending_forms || !s->root_mobility)
+        return OUT_OF_MEMORY(err);
+    s->diagonal = s->root_mobility + nodes;
+    s->heights = s->diagonal + nodes;
+    s->curvatures = s->heights + nodes;
+    for (int t = 0; t < mesh->triangle_count; t++)
+        memcpy(s->elements[t].nodes, mesh->triangles[t], sizeof s->elements[t].nodes);
+    return laplacian_init(&s->laplacian, mesh, err);
+}
+
 Stiffness *strains_new(const Body *body, Error *err)
 {
-    const Mesh *mesh = &body->mesh;
-    size_t nodes = (size_t)mesh->node_count;
     Strains *s = malloc(sizeof *s);
-    if (s)
-        *s = (Strains){.table = {3 * nodes, NULL, 0, fit, depth, encode, add_decoded, apply,
-                                 decay_rate, release},
-                       .element_count = mesh->triangle_count,
-                       .elements = malloc((size_t)mesh->triangle_count * sizeof(Element)),
-                       .root_mobility = malloc(2 * nodes * sizeof(double))};
-    if (!s || !s->elements || !s->root_mobility) {
-        if (s)
-            release(&s->table);
+    if (!s) {
         (void)OUT_OF_MEMORY(err);
         return NULL;
     }
-    s->diagonal = s->root_mobility + nodes;
-    for (int t = 0; t < mesh->triangle_count; t++)
-        memcpy(s->elements[t].nodes, mesh->triangles[t], sizeof s->elements[t].nodes);
-    return &s->table;
+    if (allocate(s, &body->mesh, err))
+        return &s->table;
+    release(&s->table);
+    return NULL;
 }

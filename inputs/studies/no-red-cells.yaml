@@ -2,8 +2,9 @@
 case: ../vessel.yaml
 set:
   time.end: 1.5 s
-  output.every: 1.11 ms # out of step with the ultrasound, so that averages see every phase
-  output.mesh_every: 20 ms
+  output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
+  output.mesh_every: 20.44 ms
+  repulsion.strength: 5 Pa # the paper gives none; a thinner film between two bubbles is very stiff
   objects.rbc: null
 seeds: [1]
 figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}

@@ -11,7 +11,8 @@ enum {
     SCRATCH_RUNS,
     SCRATCH_ITEMS,
     SCRATCH_ORDER,
-    SCRATCH_SLOTS,
+    SCRATCH_COUPLINGS, /* these two hold zeros between uses */
+    SCRATCH_LISTED,
     SCRATCHES
 };
 

@@ -86,10 +86,21 @@ PHYSICS bool can_touch(const Surfaces *s, int i, const NearRun *run)
     return !is_own_run(run, own) && !(is_wall(&s->bodies[own]) && is_wall(&s->bodies[run->body]));
 }
 
-/* A coarse wall's node presses with no more area than the fine surface that it meets. */
-PHYSICS double contact_area(const Surfaces *s, int i, int other_body)
+/* The nodes of a drop or bubble slide about, so they have no area at rest. */
+PHYSICS double pressing_area(const Surfaces *s, int i)
 {
-    return fmin(s->rest_weight[i], 2 * s->bodies[other_body].node_area);
+    return s->bodies[s->node_body[i]].fluid ? s->weight[i] : s->rest_weight[i];
+}
+
+/* A node presses with no more area than twice that of the nodes it meets. A point load would pull
+ * a finer surface into a cusp, which refinement would then sharpen without end. */
+PHYSICS double contact_area(const Surfaces *s, int i, const NearestPoint *near)
+{
+    double met = 0;
+    for (int a = 0; a < 3; a++)
+        met +=
+            component(near->weights, a) * pressing_area(s, s->corner_node[3 * near->triangle + a]);
+    return fmin(pressing_area(s, i), 2 * met);
 }
 
 PHYSICS void node_repulsion(const Surfaces *s, Operands unused, int i)
@@ -102,8 +113,7 @@ PHYSICS void node_repulsion(const Surfaces *s, Operands unused, int i)
         NearestPoint near = nearest_in_run(s, run, s->position[i], s->repulsion.range);
         if (near.triangle < 0 || !(near.distance > 0))
             continue;
-        double force =
-            contact_area(s, i, run->body) * repulsion_pressure(s->repulsion, near.distance);
+        double force = contact_area(s, i, &near) * repulsion_pressure(s->repulsion, near.distance);
         Vec3 quanta = scale(force / (near.distance * contact_quantum(s->repulsion)), near.away);
         add_contact_force(s, i, quanta);
         for (int a = 0; a < 3; a++)
@@ -116,8 +126,9 @@ PHYSICS void collect_repulsion(const Surfaces *s, Operands unused, int i)
 {
     (void)unused;
     long long *sum = s->contact_sum + 3 * (size_t)i;
-    s->contact_force[i] =
-        scale(contact_quantum(s->repulsion), vec3((double)sum[0], (double)sum[1], (double)sum[2]));
+    if (!s->bodies[s->node_body[i]].rigid)
+        s->traction[i] = add_scaled(s->traction[i], -contact_quantum(s->repulsion) / s->weight[i],
+                                    vec3((double)sum[0], (double)sum[1], (double)sum[2]));
     sum[0] = sum[1] = sum[2] = 0;
 }
 

@@ -18,13 +18,13 @@ PHYSICS Vec3 corner_position(const Surfaces *s, int corner, bool closed)
 
 /* Voronoi areas, or halves and quarters where the circumcentre lies outside. `facing` holds the
  * squared length of the edge that faces each corner. */
-PHYSICS void set_mixed_areas(TriangleState *t, const double facing[3])
+PHYSICS void set_mixed_areas(TriangleForces *t, double area, const double facing[3])
 {
     const double *cot = t->cotangent;
     bool obtuse = cot[0] < 0 || cot[1] < 0 || cot[2] < 0;
     for (int a = 0; a < 3; a++) {
         int b = next_corner(a), c = next_corner(b);
-        t->mixed_area[a] = obtuse ? t->area * (cot[a] < 0 ? 0.5 : 0.25)
+        t->mixed_area[a] = obtuse ? area * (cot[a] < 0 ? 0.5 : 0.25)
                                   : (facing[b] * cot[b] + facing[c] * cot[c]) / 8;
     }
 }
@@ -32,59 +32,69 @@ PHYSICS void set_mixed_areas(TriangleState *t, const double facing[3])
 PHYSICS void triangle_geometry(const Surfaces *s, Operands unused, int index)
 {
     (void)unused;
-    const BodyModel *body = &s->bodies[s->triangle_body[index]];
-    TriangleState t = {{corner_position(s, 3 * index, body->closed),
-                        corner_position(s, 3 * index + 1, body->closed),
-                        corner_position(s, 3 * index + 2, body->closed)},
-                       {0, 0, 0},
-                       0,
-                       {0, 0, 0},
-                       {0, 0, 0},
-                       {{0, 0, 0}, {0, 0, 0}, {0, 0, 0}}};
-    Vec3 e1 = sub(t.corner[1], t.corner[0]), e2 = sub(t.corner[2], t.corner[0]);
-    double m11 = dot(e1, e1), m12 = dot(e1, e2), m22 = dot(e2, e2);
-    t.area_vector = scale(0.5, cross(e1, e2));
-    t.area = length(t.area_vector);
-
-    double over = 0.5 / t.area, facing[3] = {m11 - 2 * m12 + m22, m22, m11};
-    t.cotangent[0] = over * m12;
-    t.cotangent[1] = over * (m11 - m12);
-    t.cotangent[2] = over * (m22 - m12);
-    set_mixed_areas(&t, facing);
-    if (body->shear_modulus > 0)
-        membrane_gradient(body, s->rest_triangle[index], e1, e2, t.elastic_gradient);
+    bool closed = s->bodies[s->triangle_body[index]].closed;
+    Vec3 a = corner_position(s, 3 * index, closed), b = corner_position(s, 3 * index + 1, closed),
+         c = corner_position(s, 3 * index + 2, closed);
+    Vec3 area_vector = scale(0.5, cross(sub(b, a), sub(c, a)));
+    TriangleState t = {{a, b, c}, area_vector, length(area_vector)};
     s->triangle[index] = t;
 }
 
-/* Also starts the traction, with the membrane's force. */
 PHYSICS void node_geometry(const Surfaces *s, Operands unused, int i)
 {
     (void)unused;
-    NodeState node = {0, 0, 0, {0, 0, 0}, 0};
-    Vec3 area_vector = {0, 0, 0}, elastic = {0, 0, 0};
+    Vec3 area_vector = {0, 0, 0};
     double area = 0;
-    double re = 1, im = 0; /* the product of all cot + i has the sum of the angles as its phase */
     for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
-        const TriangleState *t = &s->triangle[s->incident[k] / 3];
-        int a = s->incident[k] % 3, b = next_corner(a), c = next_corner(b);
+        const TriangleState *t = &s->triangle[(unsigned)s->incident[k] / 3];
         area += t->area;
         area_vector = add(area_vector, t->area_vector);
+    }
+    s->weight[i] = area / 3;
+    s->area_vector[i] = scale(1.0 / 3, area_vector);
+}
+
+PHYSICS void triangle_forces(const Surfaces *s, Operands unused, int index)
+{
+    (void)unused;
+    const BodyModel *body = &s->bodies[s->triangle_body[index]];
+    const TriangleState *t = &s->triangle[index];
+    Vec3 e1 = sub(t->corner[1], t->corner[0]), e2 = sub(t->corner[2], t->corner[0]);
+    double m11 = dot(e1, e1), m12 = dot(e1, e2), m22 = dot(e2, e2);
+    double over = 0.5 / t->area, facing[3] = {m11 - 2 * m12 + m22, m22, m11};
+    TriangleForces f = {{over * m12, over * (m11 - m12), over * (m22 - m12)},
+                        {0, 0, 0},
+                        {{0, 0, 0}, {0, 0, 0}, {0, 0, 0}}};
+    set_mixed_areas(&f, t->area, facing);
+    if (body->shear_modulus > 0)
+        membrane_gradient(body, s->rest_triangle[index], e1, e2, f.elastic_gradient);
+    s->triangle_forces[index] = f;
+}
+
+/* Also starts the traction, with the membrane's force. */
+PHYSICS void node_curvature(const Surfaces *s, Operands unused, int i)
+{
+    (void)unused;
+    NodeState node = {0, 0, 0, {0, 0, 0}};
+    Vec3 elastic = {0, 0, 0}, m = s->area_vector[i];
+    double re = 1, im = 0; /* the product of all cot + i has the sum of the angles as its phase */
+    for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
+        const Vec3 *x = s->triangle[s->incident[k] / 3].corner;
+        const TriangleForces *t = &s->triangle_forces[s->incident[k] / 3];
+        int a = s->incident[k] % 3, b = next_corner(a), c = next_corner(b);
         elastic = add(elastic, t->elastic_gradient[a]);
         node.mixed_area += t->mixed_area[a];
-        Vec3 pull = add_scaled(scale(t->cotangent[c], sub(t->corner[a], t->corner[b])),
-                               t->cotangent[b], sub(t->corner[a], t->corner[c]));
+        Vec3 pull =
+            add_scaled(scale(t->cotangent[c], sub(x[a], x[b])), t->cotangent[b], sub(x[a], x[c]));
         node.area_gradient = add_scaled(node.area_gradient, 0.5, pull);
         double next_re = re * t->cotangent[a] - im;
         im = im * t->cotangent[a] + re;
         re = next_re;
     }
-    node.mean_curvature =
-        dot(node.area_gradient, area_vector) / (2 * node.mixed_area * length(area_vector));
+    node.mean_curvature = dot(node.area_gradient, m) / (2 * node.mixed_area * length(m));
     if (s->bodies[s->node_body[i]].bending_modulus > 0)
         node.gaussian_curvature = -atan2(im, re) / node.mixed_area;
     s->node[i] = node;
-    s->weight[i] = area / 3;
-    s->area_vector[i] = scale(1.0 / 3, area_vector);
     s->traction[i] = elastic;
 }
 

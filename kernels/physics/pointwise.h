@@ -12,6 +12,8 @@
 #define MAP_KERNELS(X)                                                                             \
     X(MAP_TRIANGLE_GEOMETRY, triangle_geometry, STAGE_FORCES)                                      \
     X(MAP_NODE_GEOMETRY, node_geometry, STAGE_FORCES)                                              \
+    X(MAP_TRIANGLE_FORCES, triangle_forces, STAGE_FORCES)                                          \
+    X(MAP_CURVATURE, node_curvature, STAGE_FORCES)                                                 \
     X(MAP_REPULSION, node_repulsion, STAGE_FORCES)                                                 \
     X(MAP_COLLECT_REPULSION, collect_repulsion, STAGE_FORCES)                                      \
     X(MAP_GAP, node_gap, STAGE_SEARCH)                                                             \

@@ -12,9 +12,9 @@ enum { PATCH = 16 };
 /* What stays the same while a body's triangles do. */
 typedef struct {
     Range nodes, triangles;
-    bool closed, rigid;
-    int law;                /* index into MEMBRANE_LAWS */
-    double viscosity_ratio; /* 1 for a wall */
+    bool closed, rigid, fluid; /* a fluid surface is a drop's or a bubble's */
+    int law;                   /* index into MEMBRANE_LAWS */
+    double viscosity_ratio;    /* 1 for a wall */
     double shear_modulus, dilatation_ratio, area_modulus, rest_area;
     double bending_modulus, spontaneous_curvature, spring;
     Vec3 specific_weight; /* excess density times gravity */
@@ -51,14 +51,17 @@ typedef struct {
     Vec3 corner[3];   /* in the images that make the triangle whole */
     Vec3 area_vector; /* area times normal */
     double area;
+} TriangleState;
+
+/* What a triangle contributes to the forces on its corners. */
+typedef struct {
     double cotangent[3], mixed_area[3];
     Vec3 elastic_gradient[3]; /* of the membrane's energy */
-} TriangleState;
+} TriangleForces;
 
 typedef struct {
     double mixed_area, mean_curvature, gaussian_curvature;
     Vec3 area_gradient;
-    double pressure; /* the normal traction from tension and bending */
 } NodeState;
 
 typedef struct {
@@ -121,14 +124,15 @@ typedef struct {
     /* Computed. */
     BodyState *body;
     TriangleState *triangle;
+    TriangleForces *triangle_forces; /* these two only for this rank's share of the bodies */
     NodeState *node;
     double *weight;         /* a third of the adjacent areas */
     Vec3 *area_vector;      /* a third of the adjacent area vectors: the gradient of the volume */
     NearList near;          /* of the nodes */
     long long *contact_sum; /* 3 for each node, in fixed point; zero between evaluations */
-    Vec3 *contact_force;
     double *gap;
     Vec3 *traction;
+    double *pressure;      /* the part from tension and bending; it follows `traction` in memory */
     Vec3 *single_density;  /* -traction / (8 pi mu), less its mean normal part */
     Vec3 *single_strength; /* times the weight */
     Vec3 *double_density;  /* (1 - lambda)(u - its rigid part) / (8 pi) */

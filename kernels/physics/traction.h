@@ -9,7 +9,7 @@ PHYSICS double laplacian_of_curvature(const Surfaces *s, int i)
     double sum = 0, own = s->node[i].mean_curvature;
     for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
         int t = s->incident[k] / 3, b = next_corner(s->incident[k] % 3), c = next_corner(b);
-        const double *cot = s->triangle[t].cotangent;
+        const double *cot = s->triangle_forces[t].cotangent;
         sum += cot[c] * (s->node[s->corner_node[3 * t + b]].mean_curvature - own) +
                cot[b] * (s->node[s->corner_node[3 * t + c]].mean_curvature - own);
     }
@@ -35,6 +35,7 @@ PHYSICS Vec3 body_force_traction(const Surfaces *s, int b, int i)
     return scale(-dot(density, sub(s->position[i], state->centroid)), node_normal(s, i));
 }
 
+/* All but the repulsion. */
 PHYSICS void node_traction(const Surfaces *s, Operands unused, int i)
 {
     (void)unused;
@@ -43,11 +44,10 @@ PHYSICS void node_traction(const Surfaces *s, Operands unused, int i)
     double pressure = 2 * s->drive[b].tension * s->node[i].mean_curvature;
     if (body->bending_modulus > 0)
         pressure += helfrich_pressure(s, body, i);
-    s->node[i].pressure = pressure;
+    s->pressure[i] = pressure;
 
     double area_tension = body->area_modulus * (s->body[b].area / body->rest_area - 1);
     Vec3 gradient = add_scaled(s->traction[i], area_tension, s->node[i].area_gradient);
-    gradient = sub(gradient, s->contact_force[i]);
     if (s->load)
         gradient = sub(gradient, s->load[i]);
 
@@ -62,7 +62,7 @@ PHYSICS void balance_add(const Surfaces *s, Operands unused, int body, int i, Bo
     (void)unused, (void)body;
     Vec3 m = s->area_vector[i], n = node_normal(s, i);
     sums->scalar[0] += dot(s->traction[i], m);
-    sums->vector[0] = add_scaled(sums->vector[0], s->node[i].pressure, m);
+    sums->vector[0] = add_scaled(sums->vector[0], s->pressure[i], m);
     sums->vector[1] = add_scaled(sums->vector[1], dot(n, m), n);
 }
 

@@ -65,28 +65,27 @@ static void subtract_point_sum(const Near *near, const Surfaces *s, int body, Ve
 
 /* The couplings of one run, merged by node. */
 typedef struct {
+    int first; /* the body's first node, from which the others count */
     int count;
     int *nodes;
-    Coupling *couplings;
-    int *slot_of; /* for each viscous node: its place in `nodes`, if that place holds it */
+    Coupling *couplings; /* for each of the body's nodes; zero but for those in `nodes` */
+    bool *listed;        /* likewise */
 } Merger;
 
 REAL_FUNCTION void merge(Merger *merger, int node, const Coupling *coupling)
 {
     /* Without branches: whether a node is new cannot be predicted. */
-    int fresh = merger->count, slot = merger->slot_of[node];
-    merger->nodes[fresh] = node;
-    merger->couplings[fresh] = (Coupling){0};
-    slot = (unsigned)slot < (unsigned)fresh ? slot : fresh;
-    slot = merger->nodes[slot] == node ? slot : fresh;
-    merger->count += slot == fresh;
-    merger->slot_of[node] = slot;
-    merger->couplings[slot] += *coupling;
+    merger->nodes[merger->count] = node;
+    merger->count += !merger->listed[node];
+    merger->listed[node] = true;
+    merger->couplings[node] += *coupling;
 }
 
 static void drain_double(PairQueue *queue, const int *triangles, const Surfaces *s, scalar core2,
-                         Merger *merger)
+                         Merger *shared)
 {
+    Merger merger = *shared; /* a copy, which no store can change, stays in registers */
+    const int *corner_node = s->corner_node;
     pad_queue(queue);
     for (int k = 0; k < queue->count; k += LANES) {
         TriangleView view;
@@ -102,10 +101,15 @@ static void drain_double(PairQueue *queue, const int *triangles, const Surfaces 
             store_rows((scalar *)couplings[a] + 4, 8, b.xz, b.yz, corner_nearness(&view, a),
                        REAL(0));
         }
-        for (int l = 0; l < LANES && k + l < queue->count; l++)
+        for (int l = 0, lanes = queue->count - k < LANES ? queue->count - k : LANES; l < lanes;
+             l++) {
+            const int *corners = corner_node + 3 * (size_t)triangles[k + l];
+            UNROLL
             for (int a = 0; a < 3; a++)
-                merge(merger, s->corner_node[3 * triangles[k + l] + a], &couplings[a][l]);
+                merge(&merger, corners[a] - merger.first, &couplings[a][l]);
+        }
     }
+    shared->count = merger.count;
     queue->count = 0;
 }
 
@@ -115,6 +119,7 @@ static void assemble_run(const Near *near, const Surfaces *s, const Targets *tar
     Vec3 target = target_in_run(near, s, run, targets->position[i]);
     PairQueue queue;
     queue.count = merger->count = 0;
+    merger->first = s->bodies[run->body].nodes.first;
     for (Range left = run->triangles; left.first < left.end;) {
         const int *triangles = (const int *)near->triangles.buffer.data + left.first;
         left.first += enqueue(near, &queue, left, target);
@@ -124,28 +129,30 @@ static void assemble_run(const Near *near, const Surfaces *s, const Targets *tar
     scalar exact = exact_double_layer(is_own_run(run, targets->owner[i]), targets->on_surface);
     Coupling defect = {exact, exact, exact};
     for (int k = 0; k < merger->count; k++)
-        defect -= merger->couplings[k];
+        defect -= merger->couplings[merger->nodes[k]];
     scalar share = 1 / ((scalar)NEARNESS_FLOOR - defect[NEARNESS]);
     subtract_point_sum(near, s, run->body, target, &defect);
     for (int k = 0; k < merger->count; k++) {
-        Coupling whole = merger->couplings[k] + share * merger->couplings[k][NEARNESS] * defect;
+        int node = merger->nodes[k];
+        Coupling own = merger->couplings[node], whole = own + share * own[NEARNESS] * defect;
         memcpy(entries[k].block, &whole, sizeof entries[k].block);
-        entries[k].node = merger->nodes[k];
+        entries[k].node = merger->first + node;
+        merger->couplings[node] = (Coupling){0};
+        merger->listed[node] = false;
     }
 }
 
-/* Makes room for a run's couplings, and for its entries after `used` others. */
+/* Makes room for a run's nodes, and for its entries after `used` others. */
 static Entry *reserve_for_run(const Near *near, const NearRun *run, int used, Merger *merger)
 {
     Cpu *cpu = near->cpu;
     size_t most = 3 * (size_t)range_count(run->triangles) + 1;
     merger->nodes = buffer_reserve(cpu, near_scratch(near, SCRATCH_ORDER), most * sizeof(int));
-    merger->couplings =
-        buffer_reserve(cpu, near_scratch(near, SCRATCH_RUNS), most * sizeof(Coupling));
-    merger->slot_of = near_scratch(near, SCRATCH_SLOTS)->data;
+    merger->couplings = near_scratch(near, SCRATCH_COUPLINGS)->data;
+    merger->listed = near_scratch(near, SCRATCH_LISTED)->data;
     Entry *entries = buffer_reserve(cpu, near_scratch(near, SCRATCH_ITEMS),
                                     ((size_t)used + most) * sizeof(Entry));
-    return merger->nodes && merger->couplings ? entries : NULL;
+    return merger->nodes ? entries : NULL;
 }
 
 static void assemble_patch(Near *near, const Surfaces *s, const Targets *targets, Range patch)
@@ -174,14 +181,22 @@ static void assemble_patch(Near *near, const Surfaces *s, const Targets *targets
         rows[i] = range_shifted(rows[i], first);
 }
 
+static void reserve_zeros(Cpu *cpu, Buffer *buffer, size_t bytes)
+{
+    if (buffer->bytes < bytes && buffer_reserve(cpu, buffer, bytes))
+        memset(buffer->data, 0, buffer->bytes);
+}
+
 static void near_assemble(Near *near, const Surfaces *s, const Targets *targets)
 {
     Cpu *cpu = near->cpu;
-    size_t slot_bytes = (size_t)s->bodies[s->viscous_bodies - 1].nodes.end * sizeof(int);
+    size_t nodes = 0;
+    for (int b = 0; b < s->viscous_bodies; b++)
+        nodes = (size_t)fmax((double)nodes, range_count(s->bodies[b].nodes));
     for (int t = 0; t < cpu->threads; t++) {
-        Buffer *slots = &near->scratch[t * SCRATCHES + SCRATCH_SLOTS];
-        if (slots->bytes < slot_bytes && buffer_reserve(cpu, slots, slot_bytes))
-            memset(slots->data, 0, slots->bytes);
+        Buffer *scratch = near->scratch + (size_t)t * SCRATCHES;
+        reserve_zeros(cpu, &scratch[SCRATCH_COUPLINGS], nodes * sizeof(Coupling));
+        reserve_zeros(cpu, &scratch[SCRATCH_LISTED], nodes * sizeof(bool));
     }
     if (!buffer_reserve(cpu, &near->rows, (size_t)targets->count * sizeof(Range)) ||
         !pack_triangles(near, s, range(0, s->viscous_bodies), NULL) || !pack_nodes(near, s))

@@ -1,0 +1,45 @@
+"""The default integrator against Bogacki-Shampine, which stability holds to short steps."""
+
+import numpy as np
+import pytest
+
+from support.program import changed, read_table, vectors
+from support.scenes import final, scene, sphere
+
+SHEAR = {"flow.gradient": [[0, 1, 0], [0, 0, 0], [0, 0, 0]]}
+STIFF_CAPSULE = {"membrane": {"shear_modulus": 1, "bending_modulus": 2}}
+TUBE = {"type": "wall", "shape": "tube", "radius": 2, "triangles": 96, "spring": 400}
+BUBBLE = {"triangles": 320, "surface_tension": 1}
+
+CASES = {
+    "bending": scene({"cell": sphere("capsule", triangles=320, **STIFF_CAPSULE)}, 1, SHEAR),
+    "springs": scene(
+        {"tube": TUBE, "drop": sphere("drop", [2, 3, 2.5], 0.7, surface_tension=2)},
+        1,
+        {"domain.cell": [4, 5, 5], "flow.centerline": 1, "numerics.refine": False},
+    ),
+    "film between bubbles": scene(
+        {
+            "left": sphere("bubble", [-1.05, 0, 0], force=[0.2, 0, 0], **BUBBLE),
+            "right": sphere("bubble", [1.05, 0, 0], force=[-0.1, 0, 0], **BUBBLE),
+        },
+        8,
+        {"repulsion": {"strength": 1}, "numerics.refine": False},
+    ),
+}
+
+
+def history(vcobim, case):
+    out = vcobim.run(case, "--force")
+    return read_table(out / "objects.csv"), final(out, "run")["evaluations"][0]
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("name", CASES)
+def test_the_same_motion_takes_half_the_evaluations(vcobim, name):
+    expected, explicit = history(vcobim, changed(CASES[name], {"time.integrator": "bs3"}))
+    found, evaluations = history(vcobim, CASES[name])
+    assert evaluations < explicit / 2
+    np.testing.assert_allclose(vectors(found), vectors(expected), atol=2e-3, equal_nan=False)
+    deformation = expected["taylor_deformation"]
+    assert abs(found["taylor_deformation"] - deformation).max() < 0.03 * deformation.max()
