@@ -34,20 +34,17 @@ static double growth(const Body *body, Moment moment)
     return cbrt(body_volume_at(body, moment.time) / body_volume_at(body, moment.start));
 }
 
-static void scale_about(Mesh *mesh, Vec3 centre, double factor)
-{
-    for (int i = 0; i < mesh->node_count; i++)
-        mesh->nodes[i] = add_scaled(mesh->nodes[i], factor - 1, sub(mesh->nodes[i], centre));
-}
-
 void body_move(Body *body, Moment moment, const Vec3 *start, const Vec3 *increment)
 {
     Mesh *mesh = &body->mesh;
     for (int i = 0; i < mesh->node_count; i++)
         mesh->nodes[i] = add(start[i], increment[i]);
     double factor = growth(body, moment);
-    if (factor != 1)
-        scale_about(mesh, mean_of(mesh->nodes, mesh->node_count), factor);
+    if (factor == 1)
+        return;
+    Vec3 centre = mean_of(mesh->nodes, mesh->node_count);
+    for (int i = 0; i < mesh->node_count; i++)
+        mesh->nodes[i] = add_scaled(mesh->nodes[i], factor - 1, sub(mesh->nodes[i], centre));
 }
 
 /* The rotation that fits the surface's motion best. */
@@ -123,6 +120,5 @@ void body_restore_volume(Body *body, double time)
 {
     Mesh *mesh = &body->mesh;
     if (mesh_is_closed(mesh) && !body->spec->rigid)
-        scale_about(mesh, mesh_centroid(mesh),
-                    cbrt(body_volume_at(body, time) / mesh_volume(mesh)));
+        mesh_set_volume(mesh, body_volume_at(body, time));
 }

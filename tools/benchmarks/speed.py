@@ -22,6 +22,7 @@ import numpy as np
 from vcobim.arrays import Array, unit
 from vcobim.program import core_count
 
+READINGS = 4
 TOLERANCE = 1e-4
 Report = dict[str, Any]
 
@@ -99,10 +100,15 @@ class Bench:
         command += ["--threads", threads, "--out", self.folder / f"{name}.json", *options]
         return dict(self.call(*command)["runs"][0])
 
+    def fastest(self, name: str, threads: int = 1, ranks: int = 1) -> Report:
+        """The first millisecond is short, and a neighbour's load only ever slows it."""
+        runs = [self.vessel(name, threads=threads, ranks=ranks) for _ in range(READINGS)]
+        return max(runs, key=lambda run: float(run["evaluations_per_second"]))
+
     @cached_property
     def plain(self) -> Report:
         """The first millisecond on one core, against which the other vessels are measured."""
-        return self.vessel("one-core")
+        return self.fastest("one-core")
 
     def _sum(self, name: str, points: Array, target: float) -> Iterator[Row]:
         path = self.folder / "points.txt"
@@ -136,7 +142,7 @@ class Bench:
         ways = {"two threads": (2, 1), "two MPI ranks": (1, 2)}
         for (name, (threads, ranks)), target in zip(ways.items(), (1.7, 1.5), strict=True):
             if core_count() > 1 and (ranks == 1 or shutil.which("mpirun")):
-                run = self.vessel(name.replace(" ", "-"), threads=threads, ranks=ranks)
+                run = self.fastest(name.replace(" ", "-"), threads, ranks)
                 gain = run["evaluations_per_second"] / self.plain["evaluations_per_second"]
                 yield Row(f"{name} against one", gain, "times", at_least=target)
 

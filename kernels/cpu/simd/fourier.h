@@ -174,33 +174,34 @@ static Block *share_points(const PointSum *sum, const PointSet *set, int thread)
     return block;
 }
 
-/* Ranks are joined after the planes' transforms, so each transforms only the planes it touches. */
+/* Each rank transforms only the planes that it touches. Ranks are joined as late as that allows,
+ * when a stresslet's six components have become three. */
 static void convolve(const PointSum *sum)
 {
     Cpu *cpu = sum->cpu;
     Fourier *f = sum->fourier;
     double start = omp_get_wtime();
-#pragma omp parallel for num_threads(cpu->threads) schedule(dynamic)
-    for (int a = 0; a < f->size[0]; a++)
-        plane_forward(f, cpu->threads, a);
-    cpu_charge(cpu, STAGE_FOURIER, start);
-    cpu_all_reduce(cpu, f->grid, (size_t)f->components * f->volume,
-                   SIMD_SINGLE ? REDUCE_SUM_FLOAT : REDUCE_SUM_DOUBLE);
-    start = omp_get_wtime();
 #pragma omp parallel num_threads(cpu->threads)
     {
+#pragma omp for schedule(dynamic)
+        for (int a = 0; a < f->size[0]; a++)
+            plane_forward(f, cpu->threads, a);
 #pragma omp for nowait
         for (int t = 0; t < cpu->threads; t++)
             block_cover(cpu, share_points(sum, sum->targets, t), &f->interpolation,
                         sum->targets->sorted.data);
-#pragma omp for schedule(dynamic)
+#pragma omp for schedule(dynamic) nowait
         for (int b = 0; b < f->size[1]; b++)
             convolve_slab(sum, b);
-#pragma omp for schedule(dynamic)
-        for (int a = 0; a < f->size[0]; a++)
-            if (!cpu->failed)
-                plane_backward(f, cpu->threads, a);
     }
+    cpu_charge(cpu, STAGE_FOURIER, start);
+    cpu_all_reduce(cpu, f->grid, 3 * f->volume, SIMD_SINGLE ? REDUCE_SUM_FLOAT : REDUCE_SUM_DOUBLE);
+    if (cpu->failed)
+        return;
+    start = omp_get_wtime();
+#pragma omp parallel for num_threads(cpu->threads) schedule(dynamic)
+    for (int a = 0; a < f->size[0]; a++)
+        plane_backward(f, cpu->threads, a);
     cpu_charge(cpu, STAGE_FOURIER, start);
 }
 
