@@ -134,9 +134,13 @@ static double next_end(const Stepper *stepper, double stop)
     const System *system = stepper->attempt.system;
     const double *v = stepper->values;
     double longest = longest_step(system), wanted = fmin(v[PROPOSAL], longest);
-    if (follows_jump(stepper))
+    double remaining = stop - system->time;
+    if (follows_jump(stepper)) {
         wanted = fmin(wanted, v[AFTER_JUMP]);
-    double remaining = stop - system->time, steps = remaining / wanted;
+        if (remaining > 2 * wanted)
+            return system->time + wanted;
+    }
+    double steps = remaining / wanted;
     steps = ceil(fmax(steps - fmin(0.09 * steps, 0.5), remaining / longest) - 1e-6);
     return steps <= 1 ? stop : system->time + remaining / steps;
 }
@@ -156,7 +160,7 @@ static void propose_after_success(Stepper *stepper, double step, double error, b
     if (follows_jump(stepper)) {
         v[AFTER_JUMP] = next_size(fmin(planned, v[AFTER_JUMP]), step, 0.9 * pow(error, -1 / order),
                                   error, retried ? 1 : 3);
-        v[PROPOSAL] = fmin(planned, 2 * v[AFTER_JUMP]);
+        v[PROPOSAL] = fmin(planned, 1.5 * v[AFTER_JUMP]);
         return;
     }
     double factor = 0.9 * pow(error, -0.85 / order) * pow(v[LAST_ERROR], 0.2 / order);
