@@ -22,7 +22,7 @@ import numpy as np
 from vcobim.arrays import Array, unit
 from vcobim.program import core_count
 
-READINGS = 4
+READINGS = 7
 TOLERANCE = 1e-4
 Report = dict[str, Any]
 
@@ -100,15 +100,10 @@ class Bench:
         command += ["--threads", threads, "--out", self.folder / f"{name}.json", *options]
         return dict(self.call(*command)["runs"][0])
 
-    def fastest(self, name: str, threads: int = 1, ranks: int = 1) -> Report:
-        """The first millisecond is short, and a neighbour's load only ever slows it."""
-        runs = [self.vessel(name, threads=threads, ranks=ranks) for _ in range(READINGS)]
-        return max(runs, key=lambda run: float(run["evaluations_per_second"]))
-
     @cached_property
     def plain(self) -> Report:
         """The first millisecond on one core, against which the other vessels are measured."""
-        return self.fastest("one-core")
+        return self.vessel("one-core")
 
     def _sum(self, name: str, points: Array, target: float) -> Iterator[Row]:
         path = self.folder / "points.txt"
@@ -139,12 +134,20 @@ class Bench:
         )
 
     def parallel(self) -> Iterator[Row]:
-        ways = {"two threads": (2, 1), "two MPI ranks": (1, 2)}
-        for (name, (threads, ranks)), target in zip(ways.items(), (1.7, 1.5), strict=True):
-            if core_count() > 1 and (ranks == 1 or shutil.which("mpirun")):
-                run = self.fastest(name.replace(" ", "-"), threads, ranks)
-                gain = run["evaluations_per_second"] / self.plain["evaluations_per_second"]
-                yield Row(f"{name} against one", gain, "times", at_least=target)
+        """A shared machine's speed drifts, so each reading has its own run on one core."""
+        ways = {"two threads": (2, 1, 1.7)} if core_count() > 1 else {}
+        if ways and shutil.which("mpirun"):
+            ways["two MPI ranks"] = (1, 2, 1.5)
+        gains: dict[str, list[float]] = {name: [] for name in ways}
+        for _ in range(READINGS if ways else 0):
+            alone = self.vessel("one-core")["evaluations_per_second"]
+            for name, (threads, ranks, _target) in ways.items():
+                run = self.vessel(name.replace(" ", "-"), threads=threads, ranks=ranks)
+                gains[name].append(run["evaluations_per_second"] / alone)
+        for name, found in gains.items():
+            note = f"the median of {READINGS} readings, from {min(found):.2f} to {max(found):.2f}"
+            median = float(np.median(found))
+            yield Row(f"{name} against one", median, "times", at_least=ways[name][2], note=note)
 
     def _longer(
         self, length: int, steps: int, most: float | None, mib: int | None

@@ -85,8 +85,8 @@ def capsules(run: Runner, page: Section) -> None:
         Pozrikidis (J. Fluid Mech. 361, 1998) and Doddi and Bagchi (Int. J. Multiphase Flow 34,
         2008). With bending it spans seven works, of which Guckenberger et al. (Comput. Phys.
         Commun. 207, 2016) give the lowest value. All are the last points of curves digitised in
-        Basilisk's tests. Bending shortens the step with the cube of the edge, so its finest mesh
-        is left out. So is the order where the meshes differ by less than 0.001, since D varies
+        Basilisk's tests. The finest mesh is left out for the case with
+        bending. So is the order where the meshes differ by less than 0.001, since D varies
         by that much as the nodes pass through the plane.""")
     meshes = ("320 triangles", "1,280", "5,120")
     page.table("Ca", "κ/(3Ga²)", "Published", *meshes, "Off the range at 1,280", "Order", "Target")
