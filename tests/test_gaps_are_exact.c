@@ -1,4 +1,5 @@
 #include "host/model/gap.h"
+#include "host/model/node_gaps.h"
 #include "kernels/physics/closest_point.h"
 #include "tests/support/built.h"
 #include "tests/support/check.h"
@@ -170,6 +171,36 @@ static void points_are_located_in_a_dimpled_cell_and_its_images(void **state)
     built_release(&b);
 }
 
+#define BUBBLE "type: bubble, shape: sphere, radius: 1, surface_tension: 1, triangles: 1280"
+
+/* The bubbles meet across a face of the cell, and the viscous drop beside them makes no film. */
+static void a_film_is_found_between_bubbles_in_any_image(void **state)
+{
+    (void)state;
+    Built b = build_case(STILL_FLUID "domain: {cell: [8, 8, 8]}\nobjects:\n"
+                                     "  a: {" BUBBLE ", center: [1.1, 4, 4]}\n"
+                                     "  b: {" BUBBLE ", center: [6.9, 4, 4]}\n"
+                                     "  c: {" UNIT_DROP ", center: [3.3, 4, 4]}\n",
+                         NULL);
+    move_body(&b.system->bodies[1], 1, vec3(24, -8, 0));
+    Error err;
+    int count = system_node_count(b.system), in_film = 0;
+    double *gaps = calloc((size_t)count, sizeof *gaps);
+    assert_non_null(gaps);
+    assert_ok(system_film_gaps(b.system, gaps, &err), err);
+    const Mesh *mesh = &b.system->bodies[0].mesh;
+    for (int i = 0; i < mesh->node_count; i++) {
+        double exact = distance(mesh->nodes[i], vec3(-1.1, 4, 4)) - 1;
+        in_film += exact < 0.45;
+        assert_near(gaps[i] > 0.45 ? 0.45 : gaps[i], fmin(exact, 0.45), 0.01);
+    }
+    assert_below(20, in_film);
+    for (int i = 2 * mesh->node_count; i < count; i++)
+        assert_true(isinf(gaps[i]));
+    free(gaps);
+    built_release(&b);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -180,6 +211,7 @@ int main(void)
         cmocka_unit_test(walls_may_cross_each_other_but_not_a_drop),
         cmocka_unit_test(a_closed_wall_meets_a_plane_only_if_it_moves_past),
         cmocka_unit_test(points_are_located_in_a_dimpled_cell_and_its_images),
+        cmocka_unit_test(a_film_is_found_between_bubbles_in_any_image),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,56 +1,6 @@
 #include "host/model/gap.h"
 
-#include "host/model/surface.h"
-
-#include <stdlib.h>
-
-/* Every surface, and a tree of their boxes as moved into the home cell. */
-typedef struct {
-    const System *system;
-    const Cell *cell;
-    Surface *surfaces;
-    Vec3 *homeward; /* the lattice vector that moves each there */
-    BoxTree tree;
-    Box extent;
-} Scene;
-
-static void scene_release(Scene *scene)
-{
-    for (int b = 0; scene->surfaces && b < scene->system->body_count; b++)
-        surface_release(&scene->surfaces[b]);
-    free(scene->surfaces);
-    free(scene->homeward);
-    box_tree_release(&scene->tree);
-}
-
-static Box home_extent(const Scene *scene, int body)
-{
-    return box_moved(scene->surfaces[body].extent,
-                     cell_fractional(scene->cell, scene->homeward[body]));
-}
-
-static bool scene_init(Scene *scene, const System *system, Error *err)
-{
-    size_t room = (size_t)system->body_count + 1;
-    *scene = (Scene){.system = system,
-                     .cell = &system->spec->cell,
-                     .surfaces = calloc(room, sizeof *scene->surfaces),
-                     .homeward = calloc(room, sizeof *scene->homeward),
-                     .extent = box_empty()};
-    if (!scene->surfaces || !scene->homeward)
-        return OUT_OF_MEMORY(err);
-    if (!box_tree_init(&scene->tree, system->body_count, err))
-        return false;
-    for (int b = 0; b < system->body_count; b++) {
-        scene->surfaces[b] = surface_of(&system->bodies[b].mesh, scene->cell);
-        Box box = scene->surfaces[b].box;
-        scene->homeward[b] = scale(-1, cell_floor(scene->cell, box_center(box)));
-        scene->tree.boxes[b] = box_moved(box, scene->homeward[b]);
-        scene->extent = box_union(scene->extent, home_extent(scene, b));
-    }
-    box_tree_reset(&scene->tree);
-    return true;
-}
+#include "host/model/scene.h"
 
 static bool is_wall(const Body *body)
 {
@@ -65,8 +15,7 @@ static bool box_holds(Box outer, Box inner)
 
 typedef struct {
     Scene *scene;
-    int body; /* a closed one, moved by `image` from its home */
-    Image image;
+    int body; /* a closed one */
     Gap gap;
     bool failed;
     Error *err;
@@ -118,28 +67,26 @@ static bool moves_past(const Body *wall, const Body *other)
 }
 
 /* Each pair is taken once, from a closed body. */
-static bool is_pair(const PairSearch *search, int other)
+static bool is_pair(const PairSearch *search, int other, Image image)
 {
     const Body *bodies = search->scene->system->bodies;
     if (!mesh_is_closed(&bodies[other].mesh))
         return !is_wall(&bodies[search->body]) || moves_past(&bodies[search->body], &bodies[other]);
-    return other == search->body ? image_is_forward(search->image) : other > search->body;
+    return other == search->body ? image_is_forward(image) : other > search->body;
 }
 
-static void consider_pair(void *context, int other)
+static void consider_pair(void *context, Neighbour neighbour)
 {
     PairSearch *search = context;
     Scene *scene = search->scene;
-    int body = search->body;
-    if (search->failed || !is_pair(search, other))
+    int body = search->body, other = neighbour.body;
+    if (search->failed || !is_pair(search, other, neighbour.image))
         return;
     search->failed = !surface_index(&scene->surfaces[body], search->err) ||
                      !surface_index(&scene->surfaces[other], search->err);
     if (search->failed)
         return;
-    Vec3 shift = add(sub(scene->homeward[body], scene->homeward[other]),
-                     cell_shift(scene->cell, search->image));
-    double gap = pair_gap(scene, body, shift, other, search->gap.distance);
+    double gap = pair_gap(scene, body, neighbour.shift, other, search->gap.distance);
     if (gap < search->gap.distance)
         search->gap = (Gap){gap, {body < other ? body : other, body < other ? other : body}};
 }
@@ -148,15 +95,9 @@ static bool least_gap_below(Scene *scene, double limit, Gap *gap, Error *err)
 {
     PairSearch search = {.scene = scene, .gap = {limit, {-1, -1}}, .err = err};
     for (int b = 0; b < scene->system->body_count && search.gap.distance >= 0; b++) {
-        if (!mesh_is_closed(scene->surfaces[b].mesh))
-            continue;
         search.body = b;
-        ImageRange range =
-            images_near(scene->cell, home_extent(scene, b), scene->extent, search.gap.distance);
-        while (images_next(&range, &search.image)) {
-            Box box = box_moved(scene->tree.boxes[b], cell_shift(scene->cell, search.image));
-            box_tree_search(&scene->tree, box, &search.gap.distance, consider_pair, &search);
-        }
+        if (mesh_is_closed(scene->surfaces[b].mesh))
+            scene_visit_neighbours(scene, b, &search.gap.distance, consider_pair, &search);
     }
     if (search.gap.bodies[0] >= 0)
         *gap = search.gap;

@@ -1,6 +1,6 @@
 #include "host/model/node_gaps.h"
 
-#include "host/model/surface.h"
+#include "host/model/scene.h"
 
 #include <stdlib.h>
 
@@ -45,47 +45,35 @@ static bool measure_to(const Query *query, Surface *other, Vec3 shift, Error *er
     return true;
 }
 
-static bool measure_body(const System *system, Surface *surfaces, int own, const Query *query,
-                         Error *err)
+typedef struct {
+    Scene *scene;
+    int body;
+    const Query *query;
+    bool ok;
+    Error *err;
+} Measurement;
+
+static void measure_neighbour(void *context, Neighbour other)
 {
-    const Cell *cell = &system->spec->cell;
-    for (int b = 0; b < system->body_count; b++) {
-        if (query->counts && !query->counts(&system->bodies[b]))
-            continue;
-        ImageRange range =
-            images_near(cell, surfaces[own].extent, surfaces[b].extent, query->reach);
-        for (Image image; images_next(&range, &image);) {
-            Vec3 shift = cell_shift(cell, image);
-            double apart =
-                box_distance_squared(box_moved(surfaces[own].box, shift), surfaces[b].box);
-            if ((b != own || length(shift) > 0) && within_reach(apart, query->reach) &&
-                !measure_to(query, &surfaces[b], shift, err))
-                return false;
-        }
-    }
-    return true;
+    Measurement *m = context;
+    const Query *query = m->query;
+    if (m->ok && (other.body != m->body || length(other.shift) > 0) &&
+        (!query->counts || query->counts(&m->scene->system->bodies[other.body])))
+        m->ok = measure_to(query, &m->scene->surfaces[other.body], other.shift, m->err);
 }
 
-static Surface *surfaces_new(const System *system)
+static bool measure_body(Scene *scene, int body, const Query *query, Error *err)
 {
-    Surface *surfaces = calloc((size_t)system->body_count + 1, sizeof *surfaces);
-    for (int b = 0; surfaces && b < system->body_count; b++)
-        surfaces[b] = surface_of(&system->bodies[b].mesh, &system->spec->cell);
-    return surfaces;
-}
-
-static void surfaces_release(const System *system, Surface *surfaces)
-{
-    for (int b = 0; surfaces && b < system->body_count; b++)
-        surface_release(&surfaces[b]);
-    free(surfaces);
+    Measurement m = {scene, body, query, true, err};
+    scene_visit_neighbours(scene, body, &query->reach, measure_neighbour, &m);
+    return m.ok;
 }
 
 bool system_complete_gaps(const System *system, double *gaps, Error *err)
 {
-    Surface *surfaces = surfaces_new(system);
+    Scene scene;
     bool *wanted = calloc((size_t)system_node_count(system) + 1, sizeof *wanted);
-    bool ok = (surfaces && wanted) || OUT_OF_MEMORY(err);
+    bool ok = scene_init(&scene, system, err) && (wanted || OUT_OF_MEMORY(err));
     for (int b = 0, first = 0; ok && b < system->body_count; b++) {
         const Body *body = &system->bodies[b];
         Query query = {.mesh = &body->mesh,
@@ -94,10 +82,10 @@ bool system_complete_gaps(const System *system, double *gaps, Error *err)
                        .reach = HOLDING_LIMIT * body->initial_edge /
                                 system->spec->numerics.refine.contact};
         if (body->lineage && mark_refined_nodes(body, &query))
-            ok = measure_body(system, surfaces, b, &query, err);
+            ok = measure_body(&scene, b, &query, err);
         first += body->mesh.node_count;
     }
-    surfaces_release(system, surfaces);
+    scene_release(&scene);
     free(wanted);
     return ok;
 }
@@ -109,7 +97,7 @@ static bool bounds_free_films(const Body *body)
 
 bool system_film_gaps(const System *system, double *gaps, Error *err)
 {
-    Surface *surfaces = NULL;
+    Scene scene = {0}; /* built when the first body needs it */
     bool ok = true;
     for (int b = 0; ok && b < system->body_count; gaps += system->bodies[b++].mesh.node_count) {
         const Body *body = &system->bodies[b];
@@ -117,10 +105,10 @@ bool system_film_gaps(const System *system, double *gaps, Error *err)
             gaps[i] = INFINITY;
         if (!bounds_free_films(body))
             continue;
-        surfaces = surfaces ? surfaces : surfaces_new(system);
         Query query = {&body->mesh, NULL, gaps, body_area_radius(body) / 2, bounds_free_films};
-        ok = surfaces ? measure_body(system, surfaces, b, &query, err) : OUT_OF_MEMORY(err);
+        ok = (scene.system || scene_init(&scene, system, err)) &&
+             measure_body(&scene, b, &query, err);
     }
-    surfaces_release(system, surfaces);
+    scene_release(&scene);
     return ok;
 }

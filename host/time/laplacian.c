@@ -57,19 +57,12 @@ static void weigh_links(Laplacian *l, const Mesh *mesh)
     }
 }
 
-double laplacian_fit(Laplacian *l, const Mesh *mesh, const double *factors)
+/* From the links' cotangent weights to the symmetric operator. */
+static double scale_by_areas(Laplacian *l)
 {
-    node_area_vectors(mesh, l->normals);
-    for (size_t i = 0; i < l->n; i++) {
-        double area = length(l->normals[i]);
-        l->root_area[i] = sqrt(area);
-        l->normals[i] = scale(1 / area, l->normals[i]);
+    for (size_t i = 0; i < l->n; i++)
         l->diagonal[i] = 0;
-    }
-    weigh_links(l, mesh);
     for (Link *link = l->links; link < l->links + l->link_count; link++) {
-        if (factors)
-            link->weight *= (factors[link->a] + factors[link->b]) / 2;
         l->diagonal[link->a] += link->weight;
         l->diagonal[link->b] += link->weight;
         link->weight /= l->root_area[link->a] * l->root_area[link->b];
@@ -80,6 +73,26 @@ double laplacian_fit(Laplacian *l, const Mesh *mesh, const double *factors)
         most = l->diagonal[i] > most ? l->diagonal[i] : most;
     }
     return 1.5 * most;
+}
+
+double laplacian_fit(Laplacian *l, const Mesh *mesh)
+{
+    node_area_vectors(mesh, l->normals);
+    for (size_t i = 0; i < l->n; i++) {
+        double area = length(l->normals[i]);
+        l->root_area[i] = sqrt(area);
+        l->normals[i] = scale(1 / area, l->normals[i]);
+    }
+    weigh_links(l, mesh);
+    return scale_by_areas(l);
+}
+
+double laplacian_strengthen(Laplacian *l, const double *factors)
+{
+    for (Link *link = l->links; link < l->links + l->link_count; link++)
+        link->weight *= l->root_area[link->a] * l->root_area[link->b] *
+                        (factors[link->a] + factors[link->b]) / 2;
+    return scale_by_areas(l);
 }
 
 void laplacian_apply(const Laplacian *l, const double *in, double *out)

@@ -23,9 +23,11 @@ typedef struct {
 bool laplacian_init(Laplacian *laplacian, const Mesh *mesh, Error *err);
 void laplacian_release(Laplacian *laplacian);
 
-/* Takes the mesh's present shape, and returns about the highest eigenvalue. `factors`, if not
- * NULL, makes the operator that many times stronger around each node. */
-double laplacian_fit(Laplacian *laplacian, const Mesh *mesh, const double *factors);
+/* The first takes the mesh's present shape. The second then makes the operator `factors` times
+ * stronger around each node. Both return about the highest eigenvalue. */
+double laplacian_fit(Laplacian *laplacian, const Mesh *mesh);
+double laplacian_strengthen(Laplacian *laplacian, const double *factors);
+
 void laplacian_apply(const Laplacian *laplacian, const double *in, double *out);
 
 #endif

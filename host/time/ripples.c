@@ -64,10 +64,10 @@ static double fit(Stiffness *self, const Body *body, Setting setting)
     r->speed = setting.tension / setting.viscosity;
     r->radius = cbrt(mesh_volume(&body->mesh) * 3 / (4 * PI));
     r->viscosity_ratio = body->spec->viscosity_ratio;
-    r->highest = laplacian_fit(&r->laplacian, &body->mesh, NULL);
+    r->highest = laplacian_fit(&r->laplacian, &body->mesh);
     r->widening = 1;
     if (setting.film_gaps && find_film_factors(r, setting.film_gaps))
-        r->widening = laplacian_fit(&r->laplacian, &body->mesh, r->factors) / r->highest;
+        r->widening = laplacian_strengthen(&r->laplacian, r->factors) / r->highest;
     find_rigid_modes(r);
     return decay_rate(self, r->widening * r->highest);
 }

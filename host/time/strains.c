@@ -72,7 +72,7 @@ static double fit(Stiffness *self, const Body *body, Setting setting)
     BodyModel law = {.law = (int)membrane->law,
                      .shear_modulus = membrane->shear_modulus,
                      .dilatation_ratio = membrane->dilatation_ratio};
-    (void)laplacian_fit(&s->laplacian, &body->mesh, NULL);
+    (void)laplacian_fit(&s->laplacian, &body->mesh);
     set_mobilities(s, setting.viscosity * (1 + body->spec->viscosity_ratio) / 2,
                    membrane->bending_modulus);
     double most = 0;

@@ -7,7 +7,8 @@
 /* The two sides share structs, so both must come from the same sources. */
 #define CUDA_PLUGIN_LAYOUT                                                                         \
     (((sizeof(Backend) * 4099 + sizeof(Surfaces)) * 4099 + sizeof(SumPlan)) * 4099 +               \
-     sizeof(BodyModel) + sizeof(BodyState) + sizeof(TriangleState) + MAP_KERNEL_COUNT)
+     sizeof(BodyModel) + sizeof(BodyState) + sizeof(TriangleState) + sizeof(TriangleForces) +      \
+     MAP_KERNEL_COUNT)
 
 typedef struct {
     size_t layout;
