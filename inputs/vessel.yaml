@@ -25,6 +25,7 @@ objects:
     inside: vessel
     coating: {soft_tension: 2.5 uN/m, stiff_tension: 50 uN/m, soft_radius: 2 um}
     oscillation: {frequency: 1 kHz, min_radius: 1.7 um, delta: 1}
+repulsion: {range: 0.5 um, min_distance: 0.04 um}
 time: {end: 1 s}
 output: {every: 1 ms, mesh_every: 10 ms}
 seed: 1

@@ -42,7 +42,10 @@ def test_a_study_starts_and_draws_its_figure(study, tmp_path):
     done = table.where(status="done")
     assert set(done["run"]) == ends and table.row_count == len(members)
     assert np.isfinite(done["bubble.ux"]).all()
-    assert len({str(run.case) for run in load_all(tmp_path)}) == len(ends)
+    runs = load_all(tmp_path)
+    assert len({str(run.case) for run in runs}) == len(ends)
+    # The paper's range is an eighth of a red cell's radius, also where there are no red cells.
+    assert all(run.case["repulsion"]["range"] == 0.5e-6 for run in runs if run.tube)
     assert (tmp_path / f"{study.stem}.png").stat().st_size > 0
 
 
