@@ -176,6 +176,58 @@ static void area_energy(void **state)
     check_deformed(ONE_BODY("type: capsule, membrane: {area_modulus: 5}"), membrane_energy);
 }
 
+static int shared_corners(const int a[3], const int b[3])
+{
+    int count = 0;
+    for (int k = 0; k < 9; k++)
+        count += a[k / 3] == b[k % 3];
+    return count;
+}
+
+static double crease_energy(const System *system)
+{
+    const Mesh *mesh = &system->bodies[0].mesh;
+    double energy = 0;
+    for (int t = 0; t < mesh->triangle_count; t++)
+        for (int u = 0; u < t; u++) {
+            const int *a = mesh->triangles[t], *b = mesh->triangles[u];
+            if (shared_corners(a, b) != 2)
+                continue;
+            double angle =
+                acos(dot(unit(twice_area_of(mesh->nodes, a)), unit(twice_area_of(mesh->nodes, b))));
+            energy += pow(fmax(0, tan(angle / 2) - 1), 2);
+        }
+    return 4 * system->bodies[0].spec->membrane.bending_modulus * energy;
+}
+
+/* Helfrich's pressure does no work on nodes that move across their normals. */
+static void a_sharp_rim_is_a_crease(void **state)
+{
+    (void)state;
+    unsigned short seed[3] = {2, 7, 1};
+    Built built = build_case(ONE_BODY("type: capsule, membrane: {bending_modulus: 0.3}"), NULL);
+    Mesh *mesh = &built.system->bodies[0].mesh;
+    for (int i = 0; i < mesh->node_count; i++)
+        mesh->nodes[i].z *= 0.2;
+    Vec3 *direction = random_vectors(mesh->node_count, seed),
+         *normals = new_vectors(mesh->node_count);
+    for (int t = 0; t < mesh->triangle_count; t++)
+        for (const int *v = mesh->triangles[t]; v < mesh->triangles[t] + 3; v++)
+            normals[*v] = add(normals[*v], twice_area_of(mesh->nodes, mesh->triangles[t]));
+    for (int i = 0; i < mesh->node_count; i++)
+        direction[i] = cross(direction[i], unit(normals[i]));
+    double slope = slope_along(built.system, crease_energy, direction);
+    assert_below(0.1, fabs(slope));
+    for (int subject = 0; subject < subject_count(); subject++) {
+        Vec3 *gradient = gradient_of(built.system, subject);
+        assert_near(work_of(gradient, direction, mesh->node_count) / slope, 1, 1e-6);
+        free(gradient);
+    }
+    free(direction);
+    free(normals);
+    built_release(&built);
+}
+
 /* The stiffness is per area, so the traction is the gradient of the energy's density. */
 static void springs_pull_a_wall_back(void **state)
 {
@@ -405,6 +457,7 @@ int main(void)
         cmocka_unit_test(skalak_membrane),
         cmocka_unit_test(neo_hookean_membrane),
         cmocka_unit_test(area_energy),
+        cmocka_unit_test(a_sharp_rim_is_a_crease),
         cmocka_unit_test(springs_pull_a_wall_back),
         cmocka_unit_test(repulsion_between_bodies_and_images),
         cmocka_unit_test(a_coarse_node_does_not_dent_a_fine_surface),

@@ -5,6 +5,7 @@ import pytest
 
 from support.program import read_table, vectors
 from support.scenes import SHEAR, final, rigid_plane, scene, sphere
+from vcobim import load
 
 UP = np.array([0, 0, 1])
 
@@ -121,3 +122,29 @@ def test_a_drop_keeps_its_shape_in_a_rigid_rotation(vcobim):
     changes = {"flow.gradient": [[0, 1, 0], [-1, 0, 0], [0, 0, 0]], "numerics.refine": False}
     table = read_table(vcobim.run(scene({"drop": drop}, 2 * np.pi, changes)) / "objects.csv")
     np.testing.assert_allclose(table["taylor_deformation"], 0.5 / 2.1, rtol=0.02)
+
+
+def sharpest_fold(frame):
+    """The greatest angle between the normals of two neighbouring triangles, in degrees."""
+    x, ends = frame.points[frame.triangles], np.roll(frame.triangles, 1, axis=1)
+    normals = np.cross(x[:, 1] - x[:, 0], x[:, 2] - x[:, 0])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    low, high = np.minimum(frame.triangles, ends), np.maximum(frame.triangles, ends)
+    first, second = (np.lexsort((low.ravel(), high.ravel())) // 3).reshape(-1, 2).T
+    return np.degrees(np.arccos(np.sum(normals[first] * normals[second], axis=1).min()))
+
+
+@pytest.mark.once
+def test_a_crumpling_cell_does_not_fold_flat(vcobim):
+    """A limp, viscous red cell tumbles in strong shear, and buckles finer than its mesh."""
+    membrane = {"shear_modulus": 1.6667e-6, "dilatation_ratio": 10, "area_modulus": 50e-6}
+    cell = {"type": "capsule", "shape": "discocyte", "radius": 4e-6, "triangles": 720}
+    cell |= {"viscosity_ratio": 5, "membrane": membrane | {"bending_modulus": 4e-20}}
+    changes = {
+        "fluid.viscosity": 1.2e-3,
+        "flow.gradient": [[0, 0, 1500], [0, 0, 0], [0, 0, 0]],
+        "output.every": 4e-3,
+        "output.mesh_every": 4e-3,
+    }
+    run = load(vcobim.run(scene({"cell": cell}, 0.06, changes)))
+    assert 90 < np.max([sharpest_fold(run.frame(time)) for time in run.frame_times]) < 150

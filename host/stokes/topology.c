@@ -1,5 +1,6 @@
 #include "host/stokes/topology.h"
 
+#include "host/mesh/edges.h"
 #include "host/mesh/patch.h"
 #include "kernels/cpu/kd_order.h"
 
@@ -7,7 +8,7 @@
 
 /* The lists on their way to the backend, and room to sort them. */
 typedef struct {
-    int *node_body, *triangle_body, *corner_node, *first_incident, *incident, *new_index;
+    int *node_body, *triangle_body, *corner_node, *across, *first_incident, *incident, *new_index;
     Image *corner_image;
     Range *node_patches, *triangle_patches;
     RestTriangle *rest_triangle;
@@ -18,11 +19,11 @@ typedef struct {
 
 static void lists_release(Lists *lists)
 {
-    void *all[] = {lists->node_body,      lists->triangle_body, lists->corner_node,
-                   lists->first_incident, lists->incident,      lists->new_index,
-                   lists->corner_image,   lists->node_patches,  lists->triangle_patches,
-                   lists->rest_triangle,  lists->rest_position, lists->centres,
-                   lists->rest_weight,    lists->order,         lists->inflated};
+    void *all[] = {
+        lists->node_body,        lists->triangle_body, lists->corner_node,   lists->first_incident,
+        lists->incident,         lists->new_index,     lists->corner_image,  lists->node_patches,
+        lists->triangle_patches, lists->rest_triangle, lists->rest_position, lists->centres,
+        lists->rest_weight,      lists->order,         lists->inflated,      lists->across};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         free(all[i]);
 }
@@ -42,6 +43,7 @@ static bool lists_init(Lists *lists, const Surfaces *s)
     lists->node_body = take(nodes, sizeof(int), &complete);
     lists->triangle_body = take(triangles, sizeof(int), &complete);
     lists->corner_node = take(3 * triangles, sizeof(int), &complete);
+    lists->across = take(3 * triangles, sizeof(int), &complete);
     lists->first_incident = take(nodes + 1, sizeof(int), &complete);
     lists->incident = take(3 * triangles, sizeof(int), &complete);
     lists->new_index = take(nodes, sizeof(int), &complete);
@@ -126,6 +128,18 @@ static void list_incident(Lists *lists, const Surfaces *s)
         lists->incident[--first[lists->corner_node[corner]]] = corner;
 }
 
+/* The neighbour runs the same edge backwards. A triangle without one is its own. */
+static void list_across(Lists *lists, const Surfaces *s)
+{
+    const int *node = lists->corner_node;
+    for (int h = 0; h < 3 * s->triangle_count; h++) {
+        int to = node[half_next(h)], twin = h;
+        for (int k = lists->first_incident[to]; k < lists->first_incident[to + 1]; k++)
+            twin = node[half_next(lists->incident[k])] == node[h] ? lists->incident[k] : twin;
+        lists->across[h] = twin / 3;
+    }
+}
+
 static void upload_lists(const Lists *lists, Layout *layout, bool spanning)
 {
     Surfaces *s = &layout->surfaces;
@@ -134,6 +148,7 @@ static void upload_lists(const Lists *lists, Layout *layout, bool spanning)
     s->node_body = arena_upload(memory, lists->node_body, nodes, sizeof(int));
     s->triangle_body = arena_upload(memory, lists->triangle_body, triangles, sizeof(int));
     s->corner_node = arena_upload(memory, lists->corner_node, 3 * triangles, sizeof(int));
+    s->across = arena_upload(memory, lists->across, 3 * triangles, sizeof(int));
     if (spanning)
         s->corner_image = arena_upload(memory, lists->corner_image, 3 * triangles, sizeof(Image));
     s->first_incident = arena_upload(memory, lists->first_incident, nodes + 1, sizeof(int));
@@ -163,6 +178,7 @@ bool topology_upload(Layout *layout, const System *system, Error *err)
     }
     if (complete) {
         list_incident(&lists, &layout->surfaces);
+        list_across(&lists, &layout->surfaces);
         upload_lists(&lists, layout, spanning);
     }
     lists_release(&lists);

@@ -3,6 +3,7 @@
 #define VCO_PHYSICS_GEOMETRY_H
 
 #include "kernels/physics/body_sums.h"
+#include "kernels/physics/crease.h"
 #include "kernels/physics/membrane.h"
 
 PHYSICS int next_corner(int corner)
@@ -68,6 +69,8 @@ PHYSICS void triangle_forces(const Surfaces *s, Operands unused, int index)
     set_mixed_areas(&f, t->area, facing);
     if (body->shear_modulus > 0)
         membrane_gradient(body, s->rest_triangle[index], e1, e2, f.elastic_gradient);
+    if (body->bending_modulus > 0)
+        add_crease_gradient(s, index, body->bending_modulus, f.elastic_gradient);
     s->triangle_forces[index] = f;
 }
 

@@ -109,6 +109,7 @@ typedef struct {
     const int *node_body, *triangle_body;
     const int *corner_node;    /* 3 triangle + corner */
     const Image *corner_image; /* likewise; NULL if no body spans the cell */
+    const int *across;         /* likewise: the triangle beyond the edge to the next corner */
     const int *first_incident; /* node i has incident[first_incident[i] .. first_incident[i+1]) */
     const int *incident;       /* corners */
     const Range *patches;      /* of triangles */
