@@ -12,5 +12,5 @@ set:
 variants:
   soft: {objects.bubble.surface_tension: 2.5 uN/m}
   stiff: {objects.bubble.surface_tension: 50 uN/m}
-seeds: [1]
+seeds: [1, 2]
 figure: {panels: [radial, haematocrit], after: 1 s}
