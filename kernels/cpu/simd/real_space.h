@@ -8,7 +8,7 @@
 
 #include "kernels/cpu/simd/packed_points.h"
 
-enum { TOGETHER = SIMD_BYTES == 64 ? 3 : 2 }; /* as many as the registers hold */
+enum { TOGETHER = LANES >= 8 ? 3 : 2 }; /* by timing: more of them spill registers */
 enum { BATCH = 512, BATCH_STRIDE = BATCH + 3 * CLUSTER };
 
 /* Scalars for each source: f and a gap; or v, m, v . m and a gap. */

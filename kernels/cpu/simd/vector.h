@@ -144,11 +144,27 @@ REAL_FUNCTION scalar sum_of_lanes(real x)
 #endif
 }
 
+#if SIMD_BYTES == 32 && SIMD_SINGLE
+/* The numbers of the chosen lanes, side by side. Each half of the mask looks up its own, a byte
+ * apiece, because AVX2 cannot compress a vector. */
+REAL_FUNCTION __m256i chosen_lanes(unsigned chosen)
+{
+    static const uint32_t set_bits[16] = {0,      0,        0x01,     0x0100,    0x02,   0x0200,
+                                          0x0201, 0x020100, 0x03,     0x0300,    0x0301, 0x030100,
+                                          0x0302, 0x030200, 0x030201, 0x03020100};
+    uint64_t upper = set_bits[chosen >> 4] + 0x04040404U;
+    uint64_t both = set_bits[chosen & 15] | upper << 8 * __builtin_popcount(chosen & 15);
+    return _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)both));
+}
+#endif
+
 /* These two store the chosen lanes side by side, and may overwrite up to LANES elements. */
 REAL_FUNCTION void store_chosen(scalar *to, real x, unsigned chosen)
 {
 #if SIMD_BYTES == 64
     store(to, X86(maskz_compress)(chosen, x));
+#elif SIMD_BYTES == 32 && SIMD_SINGLE
+    store(to, _mm256_permutevar8x32_ps(x, chosen_lanes(chosen)));
 #else
     UNROLL
     for (int l = 0; l < LANES; l++) {
@@ -165,6 +181,9 @@ REAL_FUNCTION void store_chosen_indices(int *to, int first, unsigned chosen)
     __m512i kept = _mm512_maskz_compress_epi32(chosen, lanes);
     kept = _mm512_add_epi32(kept, _mm512_set1_epi32(first));
     memcpy(to, &kept, LANES * sizeof *to);
+#elif SIMD_BYTES == 32 && SIMD_SINGLE
+    __m256i kept = _mm256_add_epi32(chosen_lanes(chosen), _mm256_set1_epi32(first));
+    memcpy(to, &kept, sizeof kept);
 #else
     UNROLL
     for (int l = 0; l < LANES; l++) {
