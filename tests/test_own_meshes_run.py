@@ -1,7 +1,10 @@
 """Mesh files and refinement, through the program."""
 
+import re
+
 import numpy as np
 import pytest
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkMassProperties
 from vtkmodules.vtkFiltersSources import vtkSphereSource
 from vtkmodules.vtkIOGeometry import vtkOBJWriter, vtkSTLWriter
@@ -10,6 +13,7 @@ from vtkmodules.vtkIOPLY import vtkPLYWriter
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 from support.program import read_table, vectors
+from support.scenes import scene
 
 
 def write_cad_tube(path, radius, length, sides=60):
@@ -98,6 +102,32 @@ def test_a_file_from_vtk_gives_a_capsule_of_its_volume(vcobim, tmp_path, writer,
     objects = read_table(vcobim.run(case) / "objects.csv")
     assert objects["volume"][0] == pytest.approx(8 * measure.GetVolume(), rel=1e-5)
     assert vectors(objects)[0] == pytest.approx([1, 2, 3])
+
+
+def write_dimpled_disc(path, thickness):
+    """Its two faces lie `thickness` apart on the axis, and so cross if that is negative."""
+    source = vtkSphereSource()
+    source.SetRadius(1)
+    source.Update()
+    nodes = vtk_to_numpy(source.GetOutput().GetPoints().GetData())
+    nodes[:, 2] *= thickness / 2 + 0.8 * (1 - nodes[:, 2] ** 2)
+    file = vtkOBJWriter()
+    file.SetInputData(source.GetOutput())
+    file.SetFileName(str(path))
+    file.Write()
+
+
+@pytest.mark.parametrize(("thickness", "warnings"), [(0.02, 0), (-0.02, 1)])
+def test_a_surface_that_crosses_itself_is_named_once(vcobim, tmp_path, thickness, warnings):
+    write_dimpled_disc(tmp_path / "disc.obj", thickness)
+    disc = {"type": "capsule", "shape": "mesh", "file": "disc.obj", "center": [0, 0, 0]}
+    case = scene({"disc": {**disc, "membrane": {"shear_modulus": 1}}}, 0.04, {"time.step": 0.01})
+    run = ("run", vcobim.write_case(case), "--out", "out", "--quiet", "--resume")
+    at_start = vcobim(*run).stderr
+    assert len(re.findall("warning: disc.* passes through itself.*file", at_start)) == warnings
+    later = vcobim(*run, "--set", "time.end=2.1").stderr
+    assert len(re.findall("warning: disc.* passes through itself.*time 1", later)) == warnings
+    assert (at_start + later).count("itself") == 2 * warnings
 
 
 @pytest.mark.once

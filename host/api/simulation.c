@@ -2,11 +2,16 @@
 
 #include "host/base/machine.h"
 #include "host/io/checkpoint.h"
+#include "host/model/gap.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 static const double GIB = 1 << 30;
+
+/* Steps between searches for a surface that passes through itself. One costs about an evaluation.
+ */
+enum { CROSSING_INTERVAL = 100 };
 
 bool simulation_load(Simulation *sim, const vco_case *description, const Case *before, Error *err)
 {
@@ -31,6 +36,34 @@ static bool check_memory(const Case *c, Error *err)
     return case_blame(c, NULL, "objects", err);
 }
 
+static bool is_from_a_file(const Body *body)
+{
+    return body->spec->shape == SHAPE_MESH;
+}
+
+static bool deforms_freely(const Body *body)
+{
+    return body->spec->type != TYPE_WALL;
+}
+
+/* It is no error: a pleat may heal, and a flaw in a file may lie where it does no harm. Nor is a
+ * lack of memory for the search, which only the leader makes. */
+static void warn_of_crossing(Simulation *sim, bool (*counts)(const Body *), const char *advice)
+{
+    Crossing found;
+    Error ignored;
+    char name[160];
+    if (sim->crossing_is_known || !is_leader(&sim->options) ||
+        !system_find_crossing(sim->system, counts, &found, &ignored) || found.body < 0)
+        return;
+    sim->crossing_is_known = true;
+    notify(&sim->options,
+           "warning: %s passes through itself near (%.3g, %.3g, %.3g) at time %.9g s, so the flow "
+           "there is wrong; %s",
+           system_body_name(sim->system, found.body, name, sizeof name), found.where.x,
+           found.where.y, found.where.z, sim->system->time, advice);
+}
+
 bool simulation_build(Simulation *sim, const Archive *saved, Error *err)
 {
     if (!check_memory(sim->spec, err))
@@ -38,9 +71,13 @@ bool simulation_build(Simulation *sim, const Archive *saved, Error *err)
     sim->system = saved               ? system_restore(sim->spec, saved, err)
                   : sim->inputs.start ? system_start_from(sim->spec, sim->inputs.start, err)
                                       : system_build(sim->spec, err);
-    if (sim->system && sim->system->notes)
+    if (!sim->system)
+        return false;
+    if (sim->system->notes)
         notify(&sim->options, "%s", sim->system->notes);
-    return sim->system != NULL;
+    if (!saved && !sim->inputs.start)
+        warn_of_crossing(sim, is_from_a_file, "mend its mesh file");
+    return true;
 }
 
 static void index_nodes(Simulation *sim)
@@ -84,6 +121,9 @@ bool simulation_step(Simulation *sim, double until, Error *err)
 {
     sim->solver_is_stale = !stepper_step(sim->stepper, until, err);
     index_nodes(sim);
+    if (!sim->solver_is_stale && stepper_counts(sim->stepper).steps % CROSSING_INTERVAL == 0)
+        warn_of_crossing(sim, deforms_freely,
+                         "give it more triangles, or a membrane that resists bending");
     return !sim->solver_is_stale;
 }
 

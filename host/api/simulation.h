@@ -13,8 +13,9 @@ struct vco_simulation {
     System *system;
     Solver *solver;
     Stepper *stepper;
-    int *first_nodes;     /* of each body, in the arrays over all nodes */
-    bool solver_is_stale; /* after a failed step */
+    int *first_nodes;       /* of each body, in the arrays over all nodes */
+    bool solver_is_stale;   /* after a failed step */
+    bool crossing_is_known; /* a surface passes through itself, and the user has been told */
 };
 
 typedef vco_simulation Simulation;

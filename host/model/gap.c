@@ -128,6 +128,23 @@ static bool least_gap(Scene *scene, double limit, Gap *gap, Error *err)
     return true;
 }
 
+bool system_find_crossing(const System *system, bool (*counts)(const Body *), Crossing *crossing,
+                          Error *err)
+{
+    bool ok = true;
+    crossing->body = -1;
+    for (int b = 0; ok && b < system->body_count && crossing->body < 0; b++) {
+        if (!counts(&system->bodies[b]))
+            continue;
+        Surface surface = surface_of(&system->bodies[b].mesh, &system->spec->cell);
+        ok = surface_index(&surface, err);
+        if (ok && surface_crosses_itself(&surface, &crossing->where))
+            crossing->body = b;
+        surface_release(&surface);
+    }
+    return ok;
+}
+
 bool system_least_gap(const System *system, double limit, Gap *gap, Error *err)
 {
     *gap = (Gap){INFINITY, {-1, -1}};

@@ -14,6 +14,15 @@ typedef struct {
  * two walls count as a pair only if both are closed, or one is closed and moves past the other. */
 bool system_least_gap(const System *system, double limit, Gap *gap, Error *err);
 
+typedef struct {
+    int body; /* -1 if there is none */
+    Vec3 where;
+} Crossing;
+
+/* The first of the bodies that `counts` which passes through itself. */
+bool system_find_crossing(const System *system, bool (*counts)(const Body *), Crossing *crossing,
+                          Error *err);
+
 /* For each point, the drop, capsule or bubble that holds it, else the closed wall that does, or
  * -1. A point that lies in a periodic image of a body is moved into the body itself. */
 bool system_locate_points(const System *system, Vec3 *points, int count, int *bodies, Error *err);

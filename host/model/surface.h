@@ -43,4 +43,7 @@ Nearest surface_nearest_here(Surface *surface, Vec3 point);
  * is negative, and tells only how near the edges of two crossing triangles are. */
 double surface_gap(Surface *a, Vec3 shift, Surface *b, double limit);
 
+/* Whether an edge passes through a triangle that it is no part of; `where` is then its middle. */
+bool surface_crosses_itself(Surface *surface, Vec3 *where);
+
 #endif

@@ -146,3 +146,42 @@ double surface_gap(Surface *a, Vec3 shift, Surface *b, double limit)
     }
     return search.least;
 }
+
+typedef struct {
+    const Surface *surface;
+    int pierced;
+    double reach; /* negative once an edge is found */
+    Vec3 where;
+} CrossingSearch;
+
+static bool has_node(const int corners[3], int node)
+{
+    return corners[0] == node || corners[1] == node || corners[2] == node;
+}
+
+static void try_edges_of(void *context, int other)
+{
+    CrossingSearch *search = context;
+    const int *own = search->surface->mesh->triangles[search->pierced];
+    const int *nodes = search->surface->mesh->triangles[other];
+    Triangle a = triangle_of(search->surface, search->pierced, vec3(0, 0, 0));
+    Triangle b = triangle_of(search->surface, other, vec3(0, 0, 0));
+    for (int k = 0; k < 3; k++) {
+        int next = (k + 1) % 3;
+        if (!has_node(own, nodes[k]) && !has_node(own, nodes[next]) &&
+            edge_pierces(&a, b.x[k], b.x[next])) {
+            search->reach = -1;
+            search->where = scale(0.5, add(b.x[k], b.x[next]));
+        }
+    }
+}
+
+bool surface_crosses_itself(Surface *surface, Vec3 *where)
+{
+    CrossingSearch search = {.surface = surface};
+    for (; search.pierced < surface->mesh->triangle_count && search.reach == 0; search.pierced++)
+        box_tree_search(&surface->tree, surface->tree.boxes[search.pierced], &search.reach,
+                        try_edges_of, &search);
+    *where = search.where;
+    return search.reach < 0;
+}
