@@ -5,7 +5,7 @@ import math
 import pytest
 
 from support.program import BINARY
-from validate import blood, page, shear, steady
+from validate import blood, page, shear, spectral, steady
 from validate.runner import Runner
 
 
@@ -59,6 +59,18 @@ def test_a_drop_in_weak_shear_follows_taylor(run, ratio):
 def test_a_capsule_deforms_as_published(run):
     ours = shear.capsule_deformation(run, 0.1, 0, 320)
     assert abs(shear.beyond(ours, *shear.CAPSULES[0.1][1:])) < 0.04
+
+
+@pytest.mark.once
+def test_the_spectral_capsule_follows_small_deformation_theory():
+    """To first order, D = (25/4) Ca."""
+    assert spectral.spectral_deformation(1e-3, 0.1, 3) == pytest.approx(25e-3 / 4, rel=1e-3)
+
+
+@pytest.mark.once
+def test_a_strongly_sheared_capsule_matches_the_spectral_one(run):
+    wanted = spectral.spectral_deformation(0.2, 8.6, 8)
+    assert shear.capsule_deformation(run, 0.2, 0, 720) == pytest.approx(wanted, rel=0.02)
 
 
 @pytest.mark.parametrize("integrator", shear.INTEGRATORS)

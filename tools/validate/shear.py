@@ -8,6 +8,7 @@ from vcobim import Frame, Run
 
 from .page import Section, order_of_errors, order_of_values, percent
 from .runner import Runner
+from .spectral import spectral_deformation
 from .steady import MESHES
 
 WEAK_SHEAR = 0.01
@@ -102,12 +103,27 @@ def capsules(run: Runner, page: Section) -> None:
             *(f"{d:.4f}" for d in ours[:2]),
             "" if bending else f"{ours[2]:.4f}",
             percent(error) if error else "within it",
-            "" if bending or abs(ours[1] - ours[0]) < 1e-3 else f"{order_of_values(ours):.1f}",
+            "" if bending or np.abs(np.diff(ours)).min() < 1e-3 else f"{order_of_values(ours):.1f}",
             page.within(error, 0.04),
         )
-    page.say("""At Ca = 0.2 all three meshes lie above both published values, and finer ones move
-        away from them, so the difference does not come from our resolution. Its cause is not
-        known.""")
+    capsules_by_harmonics(run, page)
+
+
+def capsules_by_harmonics(run: Runner, page: Section) -> None:
+    page.say("""At Ca = 0.2 all three meshes lie above both published values. So the two strongest
+        flows are also solved in spherical harmonics, by `tools/validate/spectral.py`, which shares
+        no code or discretisation with the solver. It sides with the solver: the published values
+        at Ca = 0.2 seem too low for this law in unbounded Stokes flow.""")
+    degrees = (12, 16)
+    meshes = ("1,280 triangles", "5,120")
+    page.table("Ca", *(f"Degree {d}" for d in degrees), *meshes, "Error at 1,280", "Target")
+    for capillary in (0.1, 0.2):
+        time = CAPSULES[capillary][0] - 0.375  # the middle of capsule_deformation's frames
+        spectral = [spectral_deformation(capillary, time, degree) for degree in degrees]
+        ours = [capsule_deformation(run, capillary, 0.0, triangles) for triangles in MESHES[1:]]
+        error = ours[0] / spectral[-1] - 1
+        values = (f"{d:.4f}" for d in (*spectral, *ours))
+        page.row(capillary, *values, percent(error), page.within(error, 0.01))
 
 
 def strongly_sheared_drop(run: Runner, triangles: int, refine: bool) -> Run:
