@@ -12,8 +12,9 @@ FLAGS_avx2 := $(FLAGS_portable) -mavx2 -mfma -mpopcnt
 FLAGS_avx512 := $(FLAGS_avx2) -mavx512f -mavx512dq -mavx512vl
 $(foreach v,$(VARIANTS),$(eval FLAGS_kernels/cpu/variants/$(v).c := $(FLAGS_$(firstword $(subst _, ,$(v))))))
 
-# gcc leaves x86 code in the source's order, whose chains are longer than a core looks ahead.
-# Interleaving them takes a fifth off the quadrature with AVX2. Other compilers lack the flags.
-SCHEDULING := -fschedule-insns -fsched-pressure
+# gcc gathers x86 code into chains of dependent operations, which are longer than a core looks
+# ahead. Interleaving them speeds up the pair sums and the quadrature with AVX2 by a fifth or more.
+# Other compilers lack the flags.
+SCHEDULING := -fno-tree-ter -fschedule-insns -fsched-pressure
 $(BUILD)/kernels/cpu/variants/avx2_single.o: ALL_CFLAGS += \
     $(shell $(CC) -Werror $(SCHEDULING) -E -x c /dev/null >/dev/null 2>&1 && echo $(SCHEDULING))
