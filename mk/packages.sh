@@ -61,6 +61,7 @@ group_python() {
 group_lint() {
     need clang-format command -v clang-format
     need clang-tidy command -v clang-tidy
+    need libcmocka-dev links stddef.h -lcmocka # clang-tidy reads the tests too
     (CC=clang links omp.h -fopenmp) >/dev/null 2>&1 || missing="$missing clang libomp-dev"
 }
 
