@@ -1,0 +1,12 @@
+# Not in the paper: δ = 0.3 with the other reading of its shear modulus, G = κ_S in place of κ_S/3.
+case: ../vessel.yaml
+set:
+  time.end: 1.5 s
+  output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
+  output.mesh_every: 20.44 ms
+  repulsion.strength: 5 Pa # the paper gives none; a thinner film between two bubbles is very stiff
+  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
+  objects.bubble.oscillation.delta: 0.3
+  objects.rbc.membrane.shear_modulus: 5 uN/m
+seeds: [1]
+figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
