@@ -8,5 +8,5 @@ set:
   numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
   objects.bubble.oscillation.delta: 0.3
   objects.rbc.membrane.shear_modulus: 5 uN/m
-seeds: [1]
+seeds: [1, 2]
 figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
