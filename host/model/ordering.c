@@ -29,6 +29,16 @@ static void order_points(const Vec3 *points, int count, KdItem *items, int *orde
         order[i] = items[i].index;
 }
 
+/* The search for near triangles also takes half a patch at a time. */
+static void order_triangles(const Vec3 *centres, int count, KdItem *items, int *order)
+{
+    kd_order(centres, count, 1, items);
+    for (int first = 0; first < count; first += KD_GROUP)
+        kd_halve(items + first, count - first < KD_GROUP ? count - first : KD_GROUP);
+    for (int t = 0; t < count; t++)
+        order[t] = items[t].index;
+}
+
 typedef struct {
     double key;
     Vec3 point;
@@ -101,7 +111,7 @@ int *body_ordering(const Body *body, const Cell *cell, Error *err)
             centres[t] = add(mesh_corner(&mesh, cell, t, 0),
                              add(mesh_corner(&mesh, cell, t, 1), mesh_corner(&mesh, cell, t, 2)));
         ok = order_nodes(mesh.nodes, mesh.node_count, items, order);
-        order_points(centres, mesh.triangle_count, items, order + nodes);
+        order_triangles(centres, mesh.triangle_count, items, order + nodes);
     }
     if (!ok) {
         (void)OUT_OF_MEMORY(err);

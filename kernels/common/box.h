@@ -8,17 +8,6 @@ typedef struct {
     Vec3 low, high;
 } Box;
 
-/* Unlike fmin and fmax, these compile to one instruction. */
-static inline double lesser(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-static inline double greater(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 static inline Box box_empty(void)
 {
     return (Box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};

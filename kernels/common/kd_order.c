@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { GROUP = 16, MOST_BINS = 2048, TASK_SIZE = 1024 };
+enum { MOST_BINS = 2048, TASK_SIZE = 1024 };
 
 typedef struct {
     int axis;
@@ -62,13 +62,13 @@ static void sort_along(Extent extent, const KdItem *items, int count, KdItem *so
 // NOLINTNEXTLINE(misc-no-recursion): the depth is at most log2(count)
 static void split(KdItem *items, KdItem *spare, int count, KdItem *result)
 {
-    if (count <= GROUP) {
+    if (count <= KD_GROUP) {
         memmove(result, items, (size_t)count * sizeof *items);
         return;
     }
-    int64_t whole = GROUP;
-    while (whole * GROUP < count)
-        whole *= GROUP;
+    int64_t whole = KD_GROUP;
+    while (whole * KD_GROUP < count)
+        whole *= KD_GROUP;
     Extent extent = extent_of(items, count);
     int pieces = (int)((count + whole - 1) / whole), slabs = slab_count(extent, pieces);
     sort_along(extent, items, count, spare);
@@ -83,6 +83,13 @@ static void split(KdItem *items, KdItem *spare, int count, KdItem *result)
         }
         split(spare + first, items + first, size, result + first);
     }
+}
+
+void kd_halve(KdItem *group, int count)
+{
+    KdItem sorted[KD_GROUP];
+    sort_along(extent_of(group, count), group, count, sorted);
+    memcpy(group, sorted, (size_t)count * sizeof *group);
 }
 
 void kd_order(const Vec3 *points, int count, int threads, KdItem *items)

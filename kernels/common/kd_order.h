@@ -12,6 +12,8 @@ typedef struct {
     int32_t index;
 } KdItem;
 
+enum { KD_GROUP = 16 };
+
 /* The room that kd_order needs. */
 static inline size_t kd_bytes(size_t count)
 {
@@ -21,5 +23,8 @@ static inline size_t kd_bytes(size_t count)
 /* Starts `items` with the indices of the points, which must be finite. Each aligned group of 16,
  * of 256 and so on is one cell of a k-d tree. The result does not depend on `threads`. */
 void kd_order(const Vec3 *points, int count, int threads, KdItem *items);
+
+/* Orders one group along its longest side, which makes its halves compact. */
+void kd_halve(KdItem *group, int count);
 
 #endif

@@ -17,6 +17,17 @@ typedef struct {
     double x, y, z;
 } Vec3;
 
+/* Unlike fmin and fmax, these compile to one instruction. */
+PHYSICS double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+PHYSICS double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 PHYSICS Vec3 vec3(double x, double y, double z)
 {
     Vec3 v = {x, y, z};

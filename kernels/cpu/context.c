@@ -57,15 +57,11 @@ void buffers_release(Buffer *buffers, int count)
     free(buffers);
 }
 
-int pool_claim(Pool *pool, const void *items, int count, size_t item_bytes)
+int pool_claim(Pool *pool, int count, size_t item_bytes)
 {
     size_t first = __atomic_fetch_add(&pool->wanted, (size_t)count, __ATOMIC_RELAXED);
     size_t end = first + (size_t)count;
-    if (end > INT_MAX || end * item_bytes > pool->buffer.bytes)
-        return -1;
-    if (count > 0)
-        memcpy((char *)pool->buffer.data + first * item_bytes, items, (size_t)count * item_bytes);
-    return (int)first;
+    return end > INT_MAX || end * item_bytes > pool->buffer.bytes ? -1 : (int)first;
 }
 
 bool pool_ran_out(Cpu *cpu, Pool *pool, size_t item_bytes)

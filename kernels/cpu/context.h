@@ -44,7 +44,7 @@ typedef struct {
     size_t wanted;
 } Pool;
 
-int pool_claim(Pool *pool, const void *items, int count, size_t item_bytes);
+int pool_claim(Pool *pool, int count, size_t item_bytes);
 bool pool_ran_out(Cpu *cpu, Pool *pool, size_t item_bytes);
 
 /* Adds the time since `start` to a stage, and returns the time now. */

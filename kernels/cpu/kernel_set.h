@@ -18,7 +18,7 @@ struct KernelSet {
     void (*fourier_release)(PointSum *sum);
     void (*fourier_locate)(PointSum *sum);
     /* Follows real_space, whose packed strengths it uses if it can. */
-    void (*fourier)(PointSum *sum, const Vec3 *strengths, const Vec3 *area_vectors, Vec3 *out);
+    void (*fourier)(PointSum *sum, Vec3 *out);
 
     void (*near_find)(Near *near, const Surfaces *s, const Targets *targets);
     void (*near_single)(Near *near, const Surfaces *s, const Targets *targets, Range bodies,

@@ -25,23 +25,6 @@ void near_index_patches(Near *near, const Surfaces *s)
     wide_tree_fit(cpu, &near->tree, &cell, sorted, s->patch_count);
 }
 
-int near_patches_at(Near *near, Box box, Hit **hits)
-{
-    Buffer *buffer = near_scratch(near, SCRATCH_HITS);
-    int count = wide_tree_find(near->cpu, &near->tree, box, 0, buffer);
-    const KdItem *order = near->patch_order.data;
-    Hit *list = *hits = buffer->data;
-    for (int i = 0, first = 0; i < count; i++) {
-        if (memcmp(&list[i].image, &list[first].image, sizeof(Image)) != 0)
-            first = i;
-        int patch = order[list[i].box].index, place = i;
-        for (; place > first && list[place - 1].box > patch; place--)
-            list[place].box = list[place - 1].box;
-        list[place].box = patch;
-    }
-    return count;
-}
-
 static void near_release(Near *near)
 {
     if (!near)

@@ -7,13 +7,11 @@
 /* Each thread's scratch buffers. */
 enum {
     SCRATCH_HITS,
-    SCRATCH_CANDIDATES,
     SCRATCH_RUNS,
     SCRATCH_ITEMS,
-    SCRATCH_SINGLE_ITEMS,
-    SCRATCH_ORDER,
-    SCRATCH_COUPLINGS, /* these two hold zeros between uses */
-    SCRATCH_LISTED,
+    SCRATCH_NODES,
+    SCRATCH_SLOTS,
+    SCRATCH_TALLY, /* holds zeros between uses */
     SCRATCHES
 };
 
@@ -49,8 +47,5 @@ static inline Buffer *near_scratch(const Near *near, int which)
 
 /* Sorts patch_boxes into the tree; patch_order then maps its hits to patches. */
 void near_index_patches(Near *near, const Surfaces *s);
-
-/* The patches that reach into a box, ordered by image and then by index. */
-int near_patches_at(Near *near, Box box, Hit **hits);
 
 #endif

@@ -13,6 +13,8 @@ static void release_points(PointSet *set)
     free(set->sorted.data);
     free(set->boxes.data);
     free(set->packed.data);
+    free(set->strengths.data);
+    free(set->tree.nodes.data);
 }
 
 static void sum_release(PointSum *sum)
@@ -21,12 +23,11 @@ static void sum_release(PointSum *sum)
         return;
     sum->kernels->fourier_release(sum);
     buffers_release(sum->hits, sum->cpu->threads);
-    release_points(&sum->sources);
-    release_points(&sum->some_sources);
+    buffers_release(sum->pages, sum->most_sections);
+    release_points(&sum->own);
+    release_points(&sum->ghosts);
     release_points(&sum->other_targets);
-    free(sum->own_strengths.data);
-    free(sum->tree.nodes.data);
-    free(sum->strengths.data);
+    free(sum->page_tables.data);
     free(sum);
 }
 
@@ -36,12 +37,15 @@ static PointSum *sum_new(Backend *self, const SumPlan *plan)
     PointSum *sum = cpu->failed ? NULL : cpu_allocate(cpu, sizeof *sum);
     if (!sum)
         return NULL;
+    int sections = cpu->threads == 1 ? 1 : (int)fmin(8 * cpu->threads, 128 + 2 * cpu->threads);
     *sum = (PointSum){.cpu = cpu,
                       .kernels = cpu_kernels(cpu, plan->single_precision),
                       .plan = *plan,
                       .cell = cell_scaled(&plan->cell, 1 / plan->unit),
-                      .hits = cpu_buffers(cpu, cpu->threads)};
-    if (!sum->hits || (plan->cell.periodic && !sum->kernels->fourier_prepare(sum))) {
+                      .hits = cpu_buffers(cpu, cpu->threads),
+                      .most_sections = sections,
+                      .pages = cpu_buffers(cpu, sections)};
+    if (!sum->hits || !sum->pages || (plan->cell.periodic && !sum->kernels->fourier_prepare(sum))) {
         sum_release(sum);
         return NULL;
     }
@@ -87,7 +91,7 @@ static Vec3 wrapping_corner(const PointSum *sum, const Vec3 *own, int own_count,
     uint64_t occupied[3] = {0};
     if (sum->cpu->ranks > 1 || sum->plan.padded) {
         mark_bins(&sum->plan.cell, own, own_count, occupied);
-        mark_bins(&sum->plan.cell, targets, sum->targets == sum->own ? 0 : target_count, occupied);
+        mark_bins(&sum->plan.cell, targets, sum->targets == &sum->own ? 0 : target_count, occupied);
     }
     return cell_cartesian(&sum->plan.cell,
                           vec3(widest_opening(occupied[0]), widest_opening(occupied[1]),
@@ -115,6 +119,7 @@ static void sort_points(const PointSum *sum, PointSet *set, Vec3 corner, const V
 #pragma omp parallel for num_threads(cpu->threads) if (count > THREADED_POINTS)
     for (int c = 0; c < set->clusters; c++) {
         int first = c * CLUSTER, size = cluster_size(set, c);
+        kd_halve(items + first, size);
         for (int i = first; i < first + size; i++)
             sorted[i] = wrapped[items[i].index];
         boxes[c] = box_of_points(sorted + first, size);
@@ -126,17 +131,18 @@ static void sum_locate(PointSum *sum, const Vec3 *sources, int own_count, int so
 {
     Cpu *cpu = sum->cpu;
     double start = omp_get_wtime();
-    sum->own = own_count == source_count ? &sum->sources : &sum->some_sources;
-    sum->targets = targets == sources && target_count == own_count ? sum->own : &sum->other_targets;
+    sum->targets =
+        targets == sources && target_count == own_count ? &sum->own : &sum->other_targets;
     Vec3 corner = wrapping_corner(sum, sources, own_count, targets, target_count);
-    sort_points(sum, &sum->sources, corner, sources, source_count);
-    if (sum->own != &sum->sources)
-        sort_points(sum, sum->own, corner, sources, own_count);
-    if (sum->targets != sum->own)
+    sort_points(sum, &sum->own, corner, sources, own_count);
+    sort_points(sum, &sum->ghosts, corner, source_count > own_count ? sources + own_count : NULL,
+                source_count - own_count);
+    if (sum->targets != &sum->own)
         sort_points(sum, sum->targets, corner, targets, target_count);
     if (cpu->failed)
         return;
-    wide_tree_fit(cpu, &sum->tree, &sum->cell, sum->sources.boxes.data, sum->sources.clusters);
+    wide_tree_fit(cpu, &sum->own.tree, &sum->cell, sum->own.boxes.data, sum->own.clusters);
+    wide_tree_fit(cpu, &sum->ghosts.tree, &sum->cell, sum->ghosts.boxes.data, sum->ghosts.clusters);
     sum->kernels->pack_points(sum);
     cpu_charge(cpu, STAGE_SORT, start);
     if (!cpu->failed && sum->cell.periodic)
@@ -148,7 +154,7 @@ static void sum_apply(PointSum *sum, const Vec3 *strengths, const Vec3 *area_vec
     if (!sum->cpu->failed)
         sum->kernels->real_space(sum, strengths, area_vectors, out);
     if (!sum->cpu->failed && sum->cell.periodic)
-        sum->kernels->fourier(sum, strengths, area_vectors, out);
+        sum->kernels->fourier(sum, out);
 }
 
 void cpu_offer_point_sums(Backend *table)

@@ -15,6 +15,9 @@ typedef struct {
     Buffer sorted;  /* Vec3 */
     Buffer boxes;   /* Box, for each cluster */
     Buffer packed;  /* for each cluster, its points in the kernels' precision */
+    /* These two only of sources. */
+    Buffer strengths; /* sorted */
+    WideTree tree;    /* of the clusters */
 } PointSet;
 
 typedef struct Fourier Fourier;
@@ -24,11 +27,11 @@ struct PointSum {
     const KernelSet *kernels;
     SumPlan plan; /* its arrays are gone once the transforms are prepared */
     Cell cell;
-    PointSet sources, some_sources, other_targets;
-    PointSet *own, *targets;         /* each is one of those */
-    WideTree tree;                   /* of the sources' clusters */
-    Buffer strengths, own_strengths; /* sorted; the second only if `own` is not all sources */
-    Buffer *hits;                    /* for each thread */
+    PointSet own, ghosts, other_targets;
+    PointSet *targets; /* the first or the last of those */
+    Buffer *hits;      /* for each thread */
+    int most_sections; /* as in simd/reactions.h */
+    Buffer *pages, page_tables;
     Fourier *fourier;
 };
 

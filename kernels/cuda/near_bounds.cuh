@@ -14,11 +14,12 @@ constexpr real SAFETY = REAL(1.001);
 struct FlatTriangle {
     Split corner;
     Real3 first_edge, second_edge;
+    real area;
 };
 
 struct TriangleBound {
     Real3 centre; // from its patch's origin
-    real fade2, contact2;
+    real fade2, contact2, radius;
 };
 
 struct PatchBound {
@@ -36,7 +37,8 @@ DEVICE FlatTriangle flat_triangle(const TriangleState &t, double per_unit)
 {
     return {split(scale(per_unit, t.corner[0])),
             rounded(scale(per_unit, sub(t.corner[1], t.corner[0]))),
-            rounded(scale(per_unit, sub(t.corner[2], t.corner[0])))};
+            rounded(scale(per_unit, sub(t.corner[2], t.corner[0]))),
+            REAL(per_unit * per_unit * t.area)};
 }
 
 DEVICE TriangleBound bound_triangle(const FlatTriangle &t, Split origin, real repulsion_range)
@@ -47,7 +49,7 @@ DEVICE TriangleBound bound_triangle(const FlatTriangle &t, Split origin, real re
     real contact = repulsion_range > 0 ? SAFETY * (radius + repulsion_range) : 0;
     real fade2 =
         SAFETY * REAL(NEAR_OUTER * NEAR_OUTER) * mean_square_edge(t.first_edge, t.second_edge);
-    return {add3(separation(t.corner, origin), a), fade2, contact * contact};
+    return {add3(separation(t.corner, origin), a), fade2, contact * contact, SAFETY * radius};
 }
 
 // A lane for each triangle of a patch. Lanes that are left over repeat the last.

@@ -38,17 +38,16 @@ struct Blocks {
         e[0] = m.xx, e[stride] = m.yy, e[2 * stride] = m.zz;
         e[3 * stride] = m.xy, e[4 * stride] = m.xz, e[5 * stride] = m.yz;
     }
+
+    __device__ void add(int block, int corner, real factor, Real6 m) const
+    {
+        store(block, corner, add_scaled6(load(block, corner), factor, m));
+    }
 };
 
 DEVICE int team_member()
 {
     return lane_index() % TEAM;
-}
-
-DEVICE Real6 add_scaled6(Real6 a, real s, Real6 b)
-{
-    return {a.xx + s * b.xx, a.yy + s * b.yy, a.zz + s * b.zz,
-            a.xy + s * b.xy, a.xz + s * b.xz, a.yz + s * b.yz};
 }
 
 DEVICE Real6 team_sum6(Real6 m)
@@ -67,19 +66,42 @@ DEVICE TriangleView view_of(const NearView &near, int run, int triangle)
     return view;
 }
 
-// Sets out[i], for i in `which`, to the sum of term(run, place in the list) over the given bodies.
-template <typename Term>
-DEVICE void sum_near(const NearList &list, Range bodies, Range which, Real3 *out, Term term)
+// Also gives the triangle's area.
+DEVICE TriangleGlance glance_of(const NearView &near, int run, int triangle, real &area)
+{
+    TriangleGlance glance;
+    FlatTriangle flat = near.triangles[triangle];
+    glance_at(&glance, separation(flat.corner, near.viewpoints[run]), flat.first_edge,
+              flat.second_edge, mean_square_edge(flat.first_edge, flat.second_edge));
+    area = flat.area;
+    return glance;
+}
+
+// The team's lanes share the places in the list of a run's triangles, or of its close ones.
+template <typename Visit> DEVICE void for_each_near(const NearView &near, int run, Visit visit)
+{
+    Range listed = near.list.runs[run].triangles;
+    for (int k = listed.first + team_member(); k < listed.end; k += TEAM)
+        visit(k);
+}
+
+template <typename Visit> DEVICE void for_each_close(const NearView &near, int run, Visit visit)
+{
+    Range close = near.owners[run].close;
+    for (int c = close.first + team_member(); c < close.end; c += TEAM)
+        visit(near.list.triangles[c]);
+}
+
+// Sets out[i], for i in `which`, to what add_run(run, sum) makes of its runs of the given bodies.
+template <typename AddRun>
+DEVICE void sum_near(const NearList &list, Range bodies, Range which, Real3 *out, AddRun add_run)
 {
     int i = which.first + group_index<TEAM>();
     Range runs = i < which.end ? list.runs_of[i] : range(0, 0);
     Real3 u = {};
-    for (int r = runs.first; r < runs.end; r++) {
-        Range listed =
-            range_holds(bodies, list.runs[r].body) ? list.runs[r].triangles : range(0, 0);
-        for (int k = listed.first + team_member(); k < listed.end; k += TEAM)
-            u = add3(u, term(r, k));
-    }
+    for (int r = runs.first; r < runs.end; r++)
+        if (range_holds(bodies, list.runs[r].body))
+            add_run(r, u);
     u = lanes_sum3<1, TEAM>(u);
     if (i < which.end && team_member() == 0)
         out[i] = u;
@@ -89,12 +111,22 @@ HOT_KERNEL
 near_single(const NearView near, const Real3 *__restrict__ density, Range bodies, Range which,
             Real3 *__restrict__ out)
 {
-    sum_near(near.list, bodies, which, out, [&](int run, int k) {
-        int triangle = near.list.triangles[k];
-        const int *node = near.corner_node + 3 * triangle;
-        TriangleView view = view_of(near, run, triangle);
-        Real3 f[3] = {density[node[0]], density[node[1]], density[node[2]]};
-        return stokeslet_correction(&view, f);
+    sum_near(near.list, bodies, which, out, [&](int run, Real3 &u) {
+        for_each_near(near, run, [&](int k) {
+            int triangle = near.list.triangles[k];
+            const int *node = near.corner_node + 3 * triangle;
+            real area;
+            TriangleGlance glance = glance_of(near, run, triangle, area);
+            Real3 f[3] = {density[node[0]], density[node[1]], density[node[2]]};
+            u = add_scaled3(u, area, stokeslet_rule(&glance, f));
+        });
+        for_each_close(near, run, [&](int k) {
+            int triangle = near.list.triangles[k];
+            const int *node = near.corner_node + 3 * triangle;
+            TriangleView view = view_of(near, run, triangle);
+            Real3 f[3] = {density[node[0]], density[node[1]], density[node[2]]};
+            u = add3(u, stokeslet_correction(&view, f));
+        });
     });
 }
 
@@ -107,13 +139,13 @@ HOT_KERNEL
 near_double(const NearView near, const Blocks blocks, const Real3 *__restrict__ density,
             Range bodies, Range which, Real3 *__restrict__ out)
 {
-    sum_near(near.list, bodies, which, out, [&](int run, int k) {
-        const int *node = near.corner_node + 3 * near.list.triangles[k];
-        Real3 u = {};
+    sum_near(near.list, bodies, which, out, [&](int run, Real3 &u) {
+        for_each_near(near, run, [&](int k) {
+            const int *node = near.corner_node + 3 * near.list.triangles[k];
 #pragma unroll
-        for (int a = 0; a < 3; a++)
-            u = add3(u, times6(blocks.load(block_of(near, run, k), a), density[node[a]]));
-        return u;
+            for (int a = 0; a < 3; a++)
+                u = add3(u, times6(blocks.load(block_of(near, run, k), a), density[node[a]]));
+        });
     });
 }
 
@@ -131,35 +163,46 @@ struct Subtraction {
     real nearness;
 };
 
-DEVICE void store_corrections(const NearView &near, const Blocks &blocks, int run,
-                              Subtraction &sums)
+DEVICE void store_by_rule(const NearView &near, const Blocks &blocks, int run, Subtraction &sums)
 {
-    Range listed = near.list.runs[run].triangles;
-    for (int k = listed.first + team_member(); k < listed.end; k += TEAM) {
+    for_each_near(near, run, [&](int k) {
+        real area;
+        TriangleGlance glance = glance_of(near, run, near.list.triangles[k], area);
+        Real6 corrections[3];
+        stresslet_rule_blocks(&glance, corrections);
+#pragma unroll
+        for (int a = 0; a < 3; a++) {
+            blocks.store(block_of(near, run, k), a, corrections[a]);
+            sums.computed = add_scaled6(sums.computed, 1, corrections[a]);
+            sums.nearness += corner_nearness(&glance, area, a);
+        }
+    });
+}
+
+DEVICE void store_closed_forms(const NearView &near, const Blocks &blocks, int run,
+                               Subtraction &sums)
+{
+    for_each_close(near, run, [&](int k) {
         TriangleView view = view_of(near, run, near.list.triangles[k]);
         Real6 corrections[3];
         stresslet_correction(&view, corrections);
 #pragma unroll
         for (int a = 0; a < 3; a++) {
-            blocks.store(block_of(near, run, k), a, corrections[a]);
+            blocks.add(block_of(near, run, k), a, 1, corrections[a]);
             sums.computed = add_scaled6(sums.computed, 1, corrections[a]);
-            sums.nearness += corner_nearness(&view, a);
         }
-    }
+    });
 }
 
-// The compiler keeps only the part of the view that the nearness needs.
 DEVICE void fold_in_defect(const NearView &near, const Blocks &blocks, int run, Real6 defect)
 {
-    Range listed = near.list.runs[run].triangles;
-    for (int k = listed.first + team_member(); k < listed.end; k += TEAM) {
-        TriangleView view = view_of(near, run, near.list.triangles[k]);
-        int block = block_of(near, run, k);
+    for_each_near(near, run, [&](int k) {
+        real area;
+        TriangleGlance glance = glance_of(near, run, near.list.triangles[k], area);
 #pragma unroll
         for (int a = 0; a < 3; a++)
-            blocks.store(block, a,
-                         add_scaled6(blocks.load(block, a), corner_nearness(&view, a), defect));
-    }
+            blocks.add(block_of(near, run, k), a, corner_nearness(&glance, area, a), defect);
+    });
 }
 
 // A team for each run. The subtraction is folded into the matrices, so that GMRES does not see it.
@@ -173,8 +216,12 @@ near_assemble(const NearView near, const Assembly assembly, const Blocks blocks)
     if (works) {
         sums.computed = body_point_sum<TEAM>(assembly.trees, assembly.bodies[run.body].nodes,
                                              near.viewpoints[r], near.core2);
-        store_corrections(near, blocks, r, sums);
+        store_by_rule(near, blocks, r, sums);
     }
+    __syncwarp(); // a close triangle may go to another lane
+    if (works)
+        store_closed_forms(near, blocks, r, sums);
+    __syncwarp();
     sums = {team_sum6(sums.computed), lanes_sum<1, TEAM>(sums.nearness)};
     if (!works)
         return;

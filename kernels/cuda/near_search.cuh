@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/cuda/body_tree.cuh"
+#include "kernels/physics/proximity.h"
 
 #include <climits>
 
@@ -15,11 +16,15 @@ static_assert(2 * PATCH == WARP);
 
 // Counts or positions. Blocks are the listed triangles of viscous bodies.
 enum { RUNS, TRIANGLES, BLOCKS, TALLIES };
+// A target has three lists, which follow each other in one array: its near triangles, the places
+// there of those that need the closed form, and its contacts.
+enum { NEAR, CLOSE, CONTACTS, LISTS };
 constexpr int MISCOUNTS = TALLIES; // of targets for which the two searches differ
 using Tally = unsigned long long;
 
 struct RunOwner {
     int target, first_block;
+    Range close;
 };
 
 struct Search {
@@ -44,14 +49,20 @@ struct Seekers {
     Interval fractional[3];
     int target; // -1 in lanes that are left over
     int owner;
+    real contact_reach;
 };
 
-DEVICE Seekers seekers_of(const Search &search, const Targets &targets, Range patch)
+DEVICE Seekers seekers_of(const Surfaces &s, const Search &search, const Targets &targets,
+                          Range patch)
 {
     Seekers k;
     int i = patch.first + lane_index() % PATCH;
     k.target = i < patch.end ? i : -1;
     k.owner = targets.owner[min(i, patch.end - 1)];
+    k.contact_reach =
+        targets.on_surface
+            ? SAFETY * REAL(search.per_unit * contact_reach(&s, min(i, patch.end - 1)))
+            : 0;
     k.origin = targets.position[patch.first];
     k.offset =
         rounded(scale(search.per_unit, sub(targets.position[min(i, patch.end - 1)], k.origin)));
@@ -97,65 +108,99 @@ DEVICE Images images_near(const Seekers &k, const BodyBound &body, bool periodic
     return images;
 }
 
-constexpr unsigned IN_CONTACT = 1U << PATCH;
+// A bit for each triangle of a patch that belongs in each list.
+struct Found {
+    unsigned bits[LISTS];
+};
 
-// A bit for each triangle of the patch that is near x, and IN_CONTACT. A surface does not repel
-// its own targets.
-DEVICE unsigned near_triangles(const TriangleBound *bounds, Range patch, Real3 x, bool own)
+// A surface does not repel its own targets from afar.
+DEVICE Found near_triangles(const TriangleBound *bounds, Range patch, Real3 x, real contact_reach,
+                            bool own)
 {
-    unsigned found = 0;
+    constexpr real CLOSE_SHARE = REAL(CLOSE_OUTER * CLOSE_OUTER / (NEAR_OUTER * NEAR_OUTER));
+    Found found = {};
     for (int j = lane_index() / PATCH; j < range_count(patch); j += 2) {
         TriangleBound bound = bounds[patch.first + j];
         Real3 r = sub3(bound.centre, x);
-        real r2 = dot3(r, r);
-        found |= (r2 < bound.fade2 ? 1U << j : 0) |
-                 (!own && r2 < bound.contact2 ? IN_CONTACT | 1U << j : 0);
+        real r2 = dot3(r, r), contact = bound.radius + contact_reach;
+        unsigned bit = r2 < bound.fade2 || (!own && r2 < bound.contact2) ? 1U << j : 0;
+        found.bits[NEAR] |= bit;
+        found.bits[CLOSE] |= r2 < CLOSE_SHARE * bound.fade2 ? bit : 0;
+        found.bits[CONTACTS] |= r2 < contact * contact ? bit : 0;
     }
-    return found | __shfl_xor_sync(ALL_LANES, found, PATCH);
+#pragma unroll
+    for (unsigned &bits : found.bits)
+        bits |= __shfl_xor_sync(ALL_LANES, bits, PATCH);
+    return found;
 }
 
-// Where a lane's room in the lists ends. At most one lane of a target has any, and none has while
-// the warp counts.
+// How far a target has come in each of its arrays.
+struct Cursor {
+    int run, block, list[LISTS];
+};
+
+// Where a lane's room ends. At most one lane of a target has any, and none has while the warp
+// counts.
 struct Limits {
     int runs, triangles;
 };
 
+DEVICE void append_found(const Search &search, Found found, int first_triangle, int room,
+                         Cursor &at)
+{
+    auto append = [&](int list, int value) {
+        if (at.list[list] < room)
+            search.triangles[at.list[list]] = value;
+        at.list[list]++;
+    };
+    while (found.bits[NEAR] && room > 0) {
+        int j = take_lowest_bit(found.bits[NEAR]);
+        if (found.bits[CLOSE] >> j & 1)
+            append(CLOSE, at.list[NEAR]);
+        if (found.bits[CONTACTS] >> j & 1)
+            append(CONTACTS, first_triangle + j);
+        append(NEAR, first_triangle + j);
+    }
+#pragma unroll
+    for (int list = 0; list < LISTS; list++)
+        at.list[list] += room > 0 ? 0 : __popc(found.bits[list]);
+}
+
 // Advances `at` over one body in one image.
 DEVICE void search_image(const Surfaces &s, const Search &search, const Seekers &k, int body,
-                         Image image, Limits end, int at[TALLIES])
+                         Image image, Limits end, Cursor &at)
 {
     Split origin = split(scale(search.per_unit, sub(k.origin, cell_shift(&s.cell, image))));
     Range patches = search.tree.bodies[body].patches;
     const PatchBound *bounds = search.patch_bounds + patches.first;
-    NearRun run = {body, image, {at[TRIANGLES], at[TRIANGLES]}, false};
+    NearRun run = {body, image, {at.list[NEAR], 0}, {at.list[CONTACTS], 0}};
+    int first_close = at.list[CLOSE];
     auto may_be_near = [&](int p) {
         Real3 centre = add3(separation(bounds[p].origin, origin), bounds[p].centre);
         return distance2_to_box(k.box, centre) < bounds[p].radius * bounds[p].radius;
     };
     for_each_passing(range_count(patches), may_be_near, [&](int p) {
         Range patch = s.patches[patches.first + p];
-        unsigned found = near_triangles(search.triangle_bounds, patch,
-                                        add3(separation(origin, bounds[p].origin), k.offset),
-                                        is_own_run(&run, k.owner));
-        run.in_range |= (found & IN_CONTACT) != 0;
-        found &= k.target < 0 ? 0 : IN_CONTACT - 1;
-        while (found && run.triangles.end < end.triangles)
-            search.triangles[run.triangles.end++] = patch.first + take_lowest_bit(found);
-        run.triangles.end += __popc(found);
+        Found found = near_triangles(search.triangle_bounds, patch,
+                                     add3(separation(origin, bounds[p].origin), k.offset),
+                                     k.contact_reach, is_own_run(&run, k.owner));
+        if (k.target >= 0)
+            append_found(search, found, patch.first, end.triangles, at);
     });
+    run.triangles.end = at.list[NEAR];
+    run.contacts.end = at.list[CONTACTS];
     if (range_count(run.triangles) == 0)
         return;
-    if (at[RUNS] < end.runs) {
-        search.runs[at[RUNS]] = run;
-        search.owners[at[RUNS]] = {k.target, at[BLOCKS]};
+    if (at.run < end.runs) {
+        search.runs[at.run] = run;
+        search.owners[at.run] = {k.target, at.block, {first_close, at.list[CLOSE]}};
     }
-    at[RUNS]++;
-    at[TRIANGLES] = run.triangles.end;
-    at[BLOCKS] += body < s.viscous_bodies ? range_count(run.triangles) : 0;
+    at.run++;
+    at.block += body < s.viscous_bodies ? range_count(run.triangles) : 0;
 }
 
 DEVICE void search_bodies(const Surfaces &s, const Search &search, const Seekers &k, Limits end,
-                          int at[TALLIES])
+                          Cursor &at)
 {
     auto images_of = [&](int body) {
         return images_near(k, search.tree.bodies[body], s.cell.periodic);
@@ -193,8 +238,9 @@ find_near(const __grid_constant__ Surfaces s, const __grid_constant__ Search sea
     int patch = group_index<WARP>();
     if (patch >= targets.patch_count)
         return;
-    Seekers k = seekers_of(search, targets, targets.patches[patch]);
-    int at[TALLIES] = {};
+    Seekers k = seekers_of(s, search, targets, targets.patches[patch]);
+    Cursor at = {};
+    Range expected = {}; // of the second list
     Limits end = {};
     bool writes = lane_index() < PATCH && k.target >= 0;
     // One copy of the code serves both searches, so that the compiler cannot round them
@@ -204,15 +250,21 @@ find_near(const __grid_constant__ Surfaces s, const __grid_constant__ Search sea
         search_bodies(s, search, k, end, at);
         if (!counting)
             break;
-        Limits counts = {at[RUNS], at[TRIANGLES]};
-        if (!take_room(search, at))
+        Cursor counts = at;
+        int items = counts.list[NEAR] + counts.list[CLOSE] + counts.list[CONTACTS];
+        int first[TALLIES] = {counts.run, items, counts.block};
+        if (!take_room(search, first))
             return;
+        int close = first[TRIANGLES] + counts.list[NEAR];
+        at = {first[RUNS], first[BLOCKS], {first[TRIANGLES], close, close + counts.list[CLOSE]}};
+        expected = {close, at.list[CONTACTS]};
         if (writes) {
-            end = {at[RUNS] + counts.runs, at[TRIANGLES] + counts.triangles};
-            search.runs_of[k.target] = range(at[RUNS], end.runs);
+            end = {first[RUNS] + counts.run, first[TRIANGLES] + items};
+            search.runs_of[k.target] = range(at.run, end.runs);
         }
     }
-    if (writes && (at[RUNS] != end.runs || at[TRIANGLES] != end.triangles))
+    if (writes && (at.run != end.runs || at.list[NEAR] != expected.first ||
+                   at.list[CLOSE] != expected.end || at.list[CONTACTS] != end.triangles))
         atomicAdd(&search.needed[MISCOUNTS], Tally{1});
 }
 

@@ -62,7 +62,10 @@ REAL_FUNCTION real real_atan2(real y, real x)
 #include "kernels/physics/real3.h"
 
 #include "kernels/physics/green.h"
+#include "kernels/physics/near_fade.h"
+
 #include "kernels/physics/triangle_integrals.h"
+#include "kernels/physics/triangle_rule.h"
 
 #define HOST_DEVICE static __host__ __device__ __forceinline__
 

@@ -59,15 +59,17 @@ PHYSICS double contact_area(const Surfaces *s, int i, FacePoint foot)
     double met = 0;
     for (int a = 0; a < 3; a++)
         met += component(foot.weights, a) * pressing_area(s, s->corner_node[3 * foot.triangle + a]);
-    return fmin(pressing_area(s, i), 2 * met);
+    return lesser(pressing_area(s, i), 2 * met);
 }
 
 /* Gives the foot its force, and returns the opposite one, in quanta. */
 PHYSICS Vec3 press_point(const Surfaces *s, Repulsion law, int i, FacePoint foot, Vec3 away,
                          double share)
 {
+    if (!(dot(away, away) < law.range * law.range) || share == 0)
+        return vec3(0, 0, 0);
     double d = length(away);
-    if (!(d > 0 && d < law.range) || share == 0)
+    if (!(d > 0 && d < law.range))
         return vec3(0, 0, 0);
     double force = share * contact_area(s, i, foot) * repulsion_pressure(law, d);
     Vec3 quanta = scale(force / (d * contact_quantum(s->repulsion)), away);
@@ -97,29 +99,36 @@ PHYSICS Vec3 press_at(const Surfaces *s, Repulsion law, int i, Vec3 x, int trian
 /* The energy of a node is a sum over the other surface's faces, less its edges, plus its nodes,
  * each at its own nearest point. Where the surface is convex that leaves the energy of the one
  * nearest point. In a hollow, where the nearest point jumps from face to face, it stays smooth.
- * This is one triangle's part. */
+ * This is one triangle's part. Its terms often share a point, and then press as one. */
 PHYSICS Vec3 press_on_face(const Surfaces *s, int i, Vec3 x, int triangle)
 {
     const Vec3 *corner = s->triangle[triangle].corner;
     Vec3 face = closest_on_triangle(x, corner[0], corner[1], corner[2]), sum = vec3(0, 0, 0);
-    if (distance(x, barycentric_mix(face, corner[0], corner[1], corner[2])) >= s->repulsion.range)
+    Vec3 away = sub(x, barycentric_mix(face, corner[0], corner[1], corner[2]));
+    if (dot(away, away) >= s->repulsion.range * s->repulsion.range)
         return sum;
-    sum = press_at(s, s->repulsion, i, x, triangle, face, 1);
+    double on_face = 1, along[3];
+    for (int a = 0; a < 3; a++)
+        along[a] = closest_on_edge(sub(x, corner[a]), sub(corner[corner_after(a)], corner[a]));
     for (int a = 0; a < 3; a++) {
-        int node = s->corner_node[3 * triangle + a];
-        double along = closest_on_edge(sub(x, corner[a]), sub(corner[corner_after(a)], corner[a]));
-        double own = 1.0 / (s->first_incident[node + 1] - s->first_incident[node]);
-        sum = add(sum, press_at(s, s->repulsion, i, x, triangle, weights_on_edge(a, along), -0.5));
-        sum = add(sum, press_at(s, s->repulsion, i, x, triangle, weights_on_edge(a, 0), own));
+        int node = s->corner_node[3 * triangle + a], before = (a + 2) % 3;
+        double on_corner = 1.0 / (s->first_incident[node + 1] - s->first_incident[node]) -
+                           0.5 * ((along[a] == 0) + (along[before] == 1));
+        if (component(face, a) == 1)
+            on_face += on_corner;
+        else
+            sum = add(sum,
+                      press_at(s, s->repulsion, i, x, triangle, weights_on_edge(a, 0), on_corner));
+        if (along[a] == 0 || along[a] == 1)
+            continue;
+        if (component(face, before) == 0 && component(face, a) > 0 && component(face, a) < 1)
+            on_face -= 0.5;
+        else
+            sum = add(
+                sum, press_at(s, s->repulsion, i, x, triangle, weights_on_edge(a, along[a]), -0.5));
     }
-    return sum;
-}
-
-/* Edges, and the parts of one surface, repel only as a last resort. */
-PHYSICS Repulsion last_resort(Repulsion law)
-{
-    law.range = law.min_distance + 0.3 * (law.range - law.min_distance);
-    return law;
+    FacePoint foot = {triangle, face};
+    return add(sum, press_point(s, s->repulsion, i, foot, away, on_face));
 }
 
 /* A node's list has its own surface only within the quadrature's reach, so on a fine mesh the law
@@ -127,7 +136,7 @@ PHYSICS Repulsion last_resort(Repulsion law)
 PHYSICS Repulsion law_within_surface(Repulsion law, const TriangleState *t)
 {
     law = last_resort(law);
-    double factor = fmin(1.0, 1.5 * sqrt(t->area) / law.range);
+    double factor = lesser(1.0, 1.5 * sqrt(t->area) / law.range);
     law.range *= factor;
     law.min_distance *= factor;
     return law;
@@ -139,14 +148,15 @@ PHYSICS double ramp(double x)
 }
 
 /* It fades toward the edges' ends and as they become parallel, where their nodes take over. The
- * shorter edge does the work, since only its nodes are sure to have the other in their lists. Each
- * edge is seen from both of its nodes, and the other from both of its triangles. */
+ * shorter edge does the work, since only its nodes are sure to have the other in their lists. The
+ * other is seen from both of its triangles, and this one from the stars that reach there. */
 PHYSICS double edge_share(EdgePair pair, Vec3 edge, Vec3 other)
 {
     double own = dot(edge, edge), theirs = dot(other, other);
-    return ramp(5 * fmin(pair.along, 1 - pair.along)) *
-           ramp(5 * fmin(pair.along_other, 1 - pair.along_other)) * ramp(20 * pair.sine_squared) *
-           ramp(0.5 + 2.5 * (theirs - own) / (theirs + own)) * (1 - pair.along) / 2;
+    return ramp(5 * lesser(pair.along, 1 - pair.along)) *
+           ramp(5 * lesser(pair.along_other, 1 - pair.along_other)) * ramp(20 * pair.sine_squared) *
+           ramp(0.5 + 2.5 * (theirs - own) / (theirs + own)) *
+           ramp((STAR_SHARE - pair.along) / (2 * STAR_SHARE - 1)) / 2;
 }
 
 /* Two edges can touch while all four of their nodes are far from any face. Returns what it has
@@ -160,7 +170,8 @@ PHYSICS Vec3 press_with_edges(const Surfaces *s, int i, Vec3 x, int triangle, bo
     for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
         Vec3 edge = edge_from(s, s->incident[k]);
         int end = s->corner_node[corner_after(s->incident[k])];
-        if (edge_is_clear_of(t, x, edge, law.range) || (own && has_corner_at(s, triangle, end)))
+        if (edge_is_clear_of(t, x, scale(STAR_SHARE, edge), law.range) ||
+            (own && has_corner_at(s, triangle, end)))
             continue;
         for (int a = 0; a < 3; a++) {
             Vec3 other = sub(t->corner[corner_after(a)], t->corner[a]);
@@ -180,13 +191,14 @@ PHYSICS Vec3 press_with_edges(const Surfaces *s, int i, Vec3 x, int triangle, bo
 
 /* Parts of one surface repel as far as they face opposite ways, which neighbours do only in a fold.
  */
-PHYSICS Vec3 press_on_itself(const Surfaces *s, int i, const NearRun *run, double reach)
+PHYSICS Vec3 press_on_itself(const Surfaces *s, int i, const NearRun *run, const Star *star)
 {
-    Vec3 x = s->position[i], normal = s->area_vector[i], sum = vec3(0, 0, 0);
-    for (int k = run->triangles.first; k < run->triangles.end; k++) {
+    Vec3 x = s->position[i], sum = vec3(0, 0, 0);
+    double reach = last_resort(s->repulsion).range;
+    for (int k = run->contacts.first; k < run->contacts.end; k++) {
         int triangle = s->near.triangles[k];
         const TriangleState *t = &s->triangle[triangle];
-        if (dot(normal, t->area_vector) >= 0 || is_clear_of(t, x, reach) ||
+        if (dot(star->axis, t->area_vector) >= 0 || star_is_clear_of(star, t, x, reach) ||
             has_corner_at(s, triangle, i))
             continue;
         double share = ramp(-2 * facing_of(s, i, t));
@@ -201,24 +213,20 @@ PHYSICS Vec3 press_on_itself(const Surfaces *s, int i, const NearRun *run, doubl
     return sum;
 }
 
-PHYSICS double reach_of_edges(const Surfaces *s, int i)
-{
-    return range_count(s->near.runs_of[i]) > 0
-               ? longest_edge_at(s, i) + last_resort(s->repulsion).range
-               : 0;
-}
-
 /* Adds the force on node i, which it still has to be given, to `on_node`; and that which its edges
  * were given to `on_edges`. */
-PHYSICS void press_on_run(const Surfaces *s, int i, const NearRun *run, double reach, Vec3 *on_node,
-                          Vec3 *on_edges)
+PHYSICS void press_on_run(const Surfaces *s, int i, const NearRun *run, const Star *star,
+                          Vec3 *on_node, Vec3 *on_edges)
 {
+    if (range_count(run->contacts) == 0 || !can_touch(s, i, run))
+        return;
     Vec3 x = sub(s->position[i], cell_shift(&s->cell, run->image));
-    for (int k = run->triangles.first; can_touch(s, i, run) && k < run->triangles.end; k++) {
+    double reach = last_resort(s->repulsion).range;
+    for (int k = run->contacts.first; k < run->contacts.end; k++) {
         int triangle = s->near.triangles[k];
-        if (run->in_range && !is_clear_of(&s->triangle[triangle], x, s->repulsion.range))
+        if (!is_clear_of(&s->triangle[triangle], x, s->repulsion.range))
             *on_node = add(*on_node, press_on_face(s, i, x, triangle));
-        if (!is_clear_of(&s->triangle[triangle], x, reach))
+        if (!star_is_clear_of(star, &s->triangle[triangle], x, reach))
             *on_edges = add(*on_edges, press_with_edges(s, i, x, triangle, false, 1));
     }
 }
@@ -228,12 +236,12 @@ PHYSICS void node_repulsion(const Surfaces *s, Operands unused, int i)
     (void)unused;
     Range runs = s->near.runs_of[i];
     Vec3 sum = vec3(0, 0, 0), on_edges = vec3(0, 0, 0);
-    double reach = reach_of_edges(s, i);
+    Star star = star_of(s, i);
     for (int r = runs.first; r < runs.end; r++) {
         const NearRun *run = &s->near.runs[r];
         if (is_own_run(run, s->node_body[i]) && !s->bodies[run->body].wall)
-            sum = add(sum, press_on_itself(s, i, run, reach));
-        press_on_run(s, i, run, reach, &sum, &on_edges);
+            sum = add(sum, press_on_itself(s, i, run, &star));
+        press_on_run(s, i, run, &star, &sum, &on_edges);
     }
     if (dot(sum, sum) != 0)
         add_contact_force(s, i, sum);
@@ -245,13 +253,13 @@ PHYSICS void node_repulsion(const Surfaces *s, Operands unused, int i)
 PHYSICS void contact_moment(const Surfaces *s, Operands v, int i)
 {
     int body = s->node_body[i];
-    double reach = reach_of_edges(s, i);
+    Star star = star_of(s, i);
     for (int r = s->near.runs_of[i].first; r < s->near.runs_of[i].end; r++) {
         const NearRun *run = &s->near.runs[r];
         if (s->bodies[body].wall || s->bodies[run->body].wall)
             continue;
         Vec3 quanta = vec3(0, 0, 0);
-        press_on_run(s, i, run, reach, &quanta, &quanta);
+        press_on_run(s, i, run, &star, &quanta, &quanta);
         Vec3 force = scale(-contact_quantum(s->repulsion), quanta);
         Vec3 arm = sub(v.in[body], add(v.in[run->body], cell_shift(&s->cell, run->image)));
         Vec3 *rows = v.out + 3 * (size_t)i;

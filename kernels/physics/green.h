@@ -73,6 +73,15 @@ REAL_FUNCTION Real3 add_stokeslet(Real3 u, Radial g, Real3 r, Real3 f)
     return add_scaled3(add_scaled3(u, g.first, f), g.second * dot3(r, f), r);
 }
 
+/* m + G */
+REAL_FUNCTION Real6 add_stokeslet_matrix(Real6 m, Radial g, Real3 r)
+{
+    m.xx += g.first;
+    m.yy += g.first;
+    m.zz += g.first;
+    return add_outer6(m, scale3(g.second, r), r);
+}
+
 /* u + v T m, with vm = v . m */
 REAL_FUNCTION Real3 add_stresslet(Real3 u, Radial t, Real3 r, Real3 v, Real3 m, real vm)
 {

@@ -49,14 +49,63 @@ PHYSICS Vec3 edge_from(const Surfaces *s, int corner)
     return sub(x[corner_after(corner) % 3], x[corner % 3]);
 }
 
-PHYSICS double longest_edge_at(const Surfaces *s, int i)
+/* A node answers for this share of each of its edges, so the two ends overlap in the middle. These
+ * parts are its star. */
+#define STAR_SHARE 0.6
+
+PHYSICS double star_radius(const Surfaces *s, int i)
 {
     double most = 0;
     for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
         Vec3 edge = edge_from(s, s->incident[k]);
-        most = dot(edge, edge) > most ? dot(edge, edge) : most;
+        most = greater(most, dot(edge, edge));
     }
-    return sqrt(most);
+    return STAR_SHARE * sqrt(most);
+}
+
+/* Edges, and the parts of one surface, repel only as a last resort. */
+PHYSICS Repulsion last_resort(Repulsion law)
+{
+    law.range = law.min_distance + 0.3 * (law.range - law.min_distance);
+    return law;
+}
+
+/* A triangle that is further than this from a node neither repels nor crosses its star. */
+PHYSICS double contact_reach(const Surfaces *s, int i)
+{
+    return greater(s->repulsion.range, star_radius(s, i) + last_resort(s->repulsion).range);
+}
+
+/* A star lies within a flat cylinder around its node. */
+typedef struct {
+    Vec3 axis;
+    double low, high, radius2;
+} Star;
+
+PHYSICS Star star_of(const Surfaces *s, int i)
+{
+    Star star = {unit(s->area_vector[i]), 0, 0, 0};
+    for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
+        Vec3 edge = scale(STAR_SHARE, edge_from(s, s->incident[k]));
+        star.low = lesser(star.low, dot(edge, star.axis));
+        star.high = greater(star.high, dot(edge, star.axis));
+        star.radius2 = greater(star.radius2, dot(edge, edge));
+    }
+    return star;
+}
+
+/* A cheap test: is the star at x further than d from the triangle, along the normal of either? */
+PHYSICS bool star_is_clear_of(const Star *star, const TriangleState *t, Vec3 x, double d)
+{
+    Vec3 first = sub(t->corner[0], x);
+    double a = dot(first, star->axis), b = dot(sub(t->corner[1], x), star->axis),
+           c = dot(sub(t->corner[2], x), star->axis);
+    if (lesser(a, lesser(b, c)) > star->high + d || greater(a, greater(b, c)) < star->low - d)
+        return true;
+    double tilt = dot(star->axis, t->area_vector);
+    double room = fabs(dot(first, t->area_vector)) - d * t->area -
+                  greater(star->high, -star->low) * fabs(tilt);
+    return room > 0 && room * room > star->radius2 * (t->area * t->area - tilt * tilt);
 }
 
 PHYSICS bool has_corner_at(const Surfaces *s, int triangle, int node)
@@ -122,6 +171,11 @@ PHYSICS double facing_of(const Surfaces *s, int i, const TriangleState *t)
     return dot(s->area_vector[i], t->area_vector) / (s->weight[i] * t->area);
 }
 
+PHYSICS bool faces_alike(const Surfaces *s, int i, const TriangleState *t)
+{
+    return dot(s->area_vector[i], t->area_vector) > 0.5 * s->weight[i] * t->area;
+}
+
 /* The distance to the nearest other surface, as far as the near list reaches. */
 PHYSICS void node_gap(const Surfaces *s, Operands unused, int i)
 {
@@ -165,7 +219,8 @@ PHYSICS double clearance_from(const Surfaces *s, int i, Vec3 x, int triangle, bo
  * y if the surface passes through itself. Where it does, normals differ by more than 60 degrees. */
 PHYSICS void node_clearance(const Surfaces *s, Operands v, int i)
 {
-    double limit = s->repulsion.min_distance, reach = longest_edge_at(s, i) + limit;
+    double limit = s->repulsion.min_distance;
+    Star star = star_of(s, i);
     Vec3 least = vec3(limit, limit, 0);
     for (int r = s->near.runs_of[i].first; r < s->near.runs_of[i].end; r++) {
         const NearRun *run = &s->near.runs[r];
@@ -173,11 +228,11 @@ PHYSICS void node_clearance(const Surfaces *s, Operands v, int i)
         if (own ? s->bodies[run->body].wall : !can_touch(s, i, run) && !may_collide(s, i, run))
             continue;
         Vec3 x = sub(s->position[i], cell_shift(&s->cell, run->image));
-        for (int k = run->triangles.first; k < run->triangles.end; k++) {
+        for (int k = run->contacts.first; k < run->contacts.end; k++) {
             int triangle = s->near.triangles[k];
             const TriangleState *t = &s->triangle[triangle];
-            if (own ? facing_of(s, i, t) > 0.5 || has_corner_at(s, triangle, i)
-                    : is_clear_of(t, x, reach))
+            if ((own && (faces_alike(s, i, t) || has_corner_at(s, triangle, i))) ||
+                star_is_clear_of(&star, t, x, limit))
                 continue;
             double found = clearance_from(s, i, x, triangle, own, limit);
             if (found >= 0 && !can_touch(s, i, run))

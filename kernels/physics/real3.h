@@ -1,8 +1,8 @@
 /* Vectors and symmetric matrices of `real`.
  *
- * This header, green.h and triangle_integrals.h are written for any arithmetic type: float or
- * double on a GPU, a SIMD vector of either on a CPU. They have no include guards, so that C++ can
- * include them in one namespace for each type. Before them, in this order, define:
+ * This header, green.h and those of the local correction are written for any arithmetic type: float
+ * or double on a GPU, a SIMD vector of either on a CPU. They have no include guards, so that C++
+ * can include them in one namespace for each type. Before them, in this order, define:
  *
  *   real, scalar             the type, and the type of one of its lanes
  *   REAL(c)                  a constant or a scalar as a real
@@ -68,6 +68,20 @@ REAL_FUNCTION Real6 scale6(real s, Real6 m)
 {
     Real6 product = {s * m.xx, s * m.yy, s * m.zz, s * m.xy, s * m.xz, s * m.yz};
     return product;
+}
+
+REAL_FUNCTION Real6 add_scaled6(Real6 a, real s, Real6 b)
+{
+    Real6 sum = {a.xx + s * b.xx, a.yy + s * b.yy, a.zz + s * b.zz,
+                 a.xy + s * b.xy, a.xz + s * b.xz, a.yz + s * b.yz};
+    return sum;
+}
+
+/* The upper triangle of a b. */
+REAL_FUNCTION Real6 outer6(Real3 a, Real3 b)
+{
+    Real6 m = {a.x * b.x, a.y * b.y, a.z * b.z, a.x * b.y, a.x * b.z, a.y * b.z};
+    return m;
 }
 
 /* m + the upper triangle of a b. A sum of such terms is right if the whole is symmetric. */

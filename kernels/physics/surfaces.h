@@ -79,7 +79,7 @@ typedef struct {
     int body;
     Image image;     /* add cell_shift(image) to their corners */
     Range triangles; /* within NearList.triangles */
-    bool in_range;   /* false only if none of them is within the repulsion's range */
+    Range contacts;  /* likewise: at least those of them within a node's contact_reach */
 } NearRun;
 
 /* Spans need not follow each other. Targets outside the patches have no runs. */

@@ -1,41 +1,9 @@
-/* The local correction: the free-space kernels integrated in closed form over a flat triangle
- * with linear density, less the triangle's share of the point sum.
+/* The inner part of the local correction: the free-space kernels integrated in closed form over a
+ * flat triangle with linear density, less the triangle's share of the point sum.
  *
  * One branch-free formula serves singular, nearly singular and regular targets, so SIMD lanes and
  * warps never diverge. Surface integrals are turned into edge integrals by the divergence theorem.
- * The target is the origin. See real3.h for what must come before this header. */
-
-/* The correction is whole within NEAR_INNER root-mean-square edges of the triangle's centre and
- * fades to nothing at NEAR_OUTER, so that velocities are smooth functions of the positions. */
-#ifndef NEAR_OUTER
-#define NEAR_INNER 0.85
-#define NEAR_OUTER 2.25
-#endif
-
-REAL_FUNCTION real mean_square_edge(Real3 e1, Real3 e2)
-{
-    return REAL(2.0 / 3) * (dot3(e1, e1) + dot3(e2, e2) - dot3(e1, e2));
-}
-
-/* The weights of a triangle's exact integral, and of its share of the Stokeslet's point sum.
- *
- * Where the correction has faded, the point sum overshoots the Stokeslet's integral by an error of
- * first order: on a plane, 0.041 edges times the integral of G around a circle of unit radius.
- * Taking a little more of the share away, in a smooth ring, cancels it. A sixth is left standing
- * against the error of second order, which has the other sign (docs/method.md). */
-typedef struct {
-    real exact, share;
-} Fade;
-
-REAL_FUNCTION Fade near_fade(real distance2, real edge2)
-{
-    const double excess = 0.034, rate = 1 / (NEAR_OUTER - NEAR_INNER);
-    real distance = distance2 * real_rsqrt(real_max(distance2, REAL(0.1) * edge2) * edge2);
-    real t = real_min(real_max((REAL(NEAR_OUTER) - distance) * REAL(rate), REAL(0)), REAL(1));
-    real ring = t * (REAL(1) - t), step = t * t * t * (REAL(10) + t * (REAL(6) * t - REAL(15)));
-    Fade fade = {step, step + REAL(30 * excess * rate) * ring * ring};
-    return fade;
-}
+ * The target is the origin. This header follows near_fade.h. */
 
 /* The edge from corner a to corner b = a + 1, with tau running from 0 to 1 along it. */
 typedef struct {
@@ -53,7 +21,7 @@ typedef struct {
     real distance[3], inverse[3]; /* the inverse is 0 at the target itself */
     TriangleEdge edge[3];
     real area, inverse_twice_area, edge2;
-    Fade fade;
+    real fade;  /* of the closed form */
     real z;     /* r . normal */
     real omega; /* integral of z/R^3, the solid angle */
 } TriangleView;
@@ -87,7 +55,7 @@ REAL_FUNCTION void view_triangle(TriangleView *t, Real3 r0, Real3 e1, Real3 e2, 
     Real3 corner[3] = {r0, add3(r0, e1), add3(r0, e2)};
     Real3 centre = add_scaled3(r0, REAL(1.0 / 3), add3(e1, e2)), twice_area = cross3(e1, e2);
     t->edge2 = mean_square_edge(e1, e2);
-    t->fade = near_fade(dot3(centre, centre), t->edge2);
+    t->fade = near_fade(dot3(centre, centre), t->edge2).closed;
 
     real square = dot3(twice_area, twice_area);
     t->inverse_twice_area = real_rsqrt(square);
@@ -197,8 +165,7 @@ REAL_FUNCTION Real3 stokeslet_correction(const TriangleView *t, const Real3 f[3]
     UNROLL
     for (int a = 0; a < 3; a++)
         share = add_stokeslet(share, stokeslet_radial(t->inverse[a]), t->r[a], f[a]);
-    return add_scaled3(scale3(t->fade.exact, stokeslet_integral(t, f)),
-                       REAL(-1.0 / 3) * t->area * t->fade.share, share);
+    return scale3(t->fade, add_scaled3(stokeslet_integral(t, f), REAL(-1.0 / 3) * t->area, share));
 }
 
 /* The same as the matrices that multiply the three corners' densities. That costs more, and pays
@@ -207,7 +174,7 @@ REAL_FUNCTION void stokeslet_blocks(const TriangleView *t, Real6 blocks[3])
 {
     EdgeMoments m[3] = {edge_moments(t, 0), edge_moments(t, 1), edge_moments(t, 2)};
     Real3 planar_moment = real3(REAL(0), REAL(0), REAL(0));
-    real potential = -t->z * t->omega, share = REAL(-1.0 / 3) * t->area * t->fade.share;
+    real potential = -t->z * t->omega, share = REAL(-1.0 / 3) * t->area;
     UNROLL
     for (int a = 0; a < 3; a++) {
         potential += t->edge[a].offset * t->edge[a].log;
@@ -231,12 +198,10 @@ REAL_FUNCTION void stokeslet_blocks(const TriangleView *t, Real6 blocks[3])
         w = add_scaled3(scale3(t->z, w), t->z * solid - single, t->normal);
         Real6 exact = add_outer6(diagonal6(REAL(2) * single), leaving->outward, p);
         exact = add_outer6(add_outer6(exact, arriving->outward, q), hat.gradient, moment);
-        exact = scale6(t->fade.exact, add_outer6(exact, t->normal, w));
-        Radial point = stokeslet_radial(t->inverse[a]);
-        blocks[a] = add_outer6(exact, scale3(share * point.second, t->r[a]), t->r[a]);
-        blocks[a].xx += share * point.first;
-        blocks[a].yy += share * point.first;
-        blocks[a].zz += share * point.first;
+        Radial point = stokeslet_radial(t->inverse[a]),
+               part = {share * point.first, share * point.second};
+        blocks[a] =
+            scale6(t->fade, add_stokeslet_matrix(add_outer6(exact, t->normal, w), part, t->r[a]));
     }
 }
 
@@ -286,26 +251,6 @@ REAL_FUNCTION void stresslet_correction(const TriangleView *t, Real6 blocks[3])
     for (int a = 0; a < 3; a++) {
         Real6 exact = stresslet_integral(t, a, fields[(a + 2) % 3].end, fields[a].start);
         Real3 share = scale3(weight * stresslet_radial(t->inverse[a]).second, t->r[a]);
-        blocks[a] = scale6(t->fade.exact, add_outer6(exact, share, t->r[a]));
+        blocks[a] = scale6(t->fade, add_outer6(exact, share, t->r[a]));
     }
-}
-
-/* Subtraction. For each run, the defect is the exact double layer of a constant density, less the
- * body's free-space point sum and the run's corrections. It multiplies the velocity near the
- * target: a mean over the run's corners with these weights, over their sum plus NEARNESS_FLOOR.
- * That is the target's own velocity on its own surface, and fades away as the run does. */
-#ifndef NEARNESS_FLOOR
-#define NEARNESS_FLOOR 0.01
-#endif
-
-REAL_FUNCTION real corner_nearness(const TriangleView *t, int a)
-{
-    real closeness = real_reciprocal(t->distance[a] * t->distance[a] + REAL(1e-5) * t->edge2);
-    return t->fade.exact * (t->area * closeness) * (t->edge2 * closeness);
-}
-
-/* The multiple of the identity that is the exact double layer of a constant density. */
-REAL_FUNCTION scalar exact_double_layer(bool own, bool on_surface)
-{
-    return !own ? (scalar)0 : on_surface ? (scalar)(-4 * PI) : (scalar)(-8 * PI);
 }

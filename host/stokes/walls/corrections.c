@@ -20,7 +20,10 @@ typedef double real, scalar;
 
 #include "kernels/physics/green.h"
 
+#include "kernels/physics/near_fade.h"
+
 #include "kernels/physics/triangle_integrals.h"
+#include "kernels/physics/triangle_rule.h"
 
 typedef struct {
     Vec3 corner, edges[2];
@@ -97,17 +100,10 @@ static Correction *entry_for(Search *search, int source, Image image)
     return entry;
 }
 
-/* The matrix is symmetric, so its columns serve as its rows. */
-static Matrix corner_matrix(const TriangleView *view, int corner)
+static Matrix sum_as_matrix(Real6 a, Real6 b)
 {
-    Matrix matrix;
-    for (int d = 0; d < 3; d++) {
-        Real3 density[3] = {{0}};
-        density[corner] = real3(d == 0, d == 1, d == 2);
-        Real3 u = stokeslet_correction(view, density);
-        matrix.row[d] = vec3(u.x, u.y, u.z);
-    }
-    return matrix;
+    Real6 m = add_scaled6(a, 1, b);
+    return (Matrix){{{m.xx, m.xy, m.xz}, {m.xy, m.yy, m.yz}, {m.xz, m.yz, m.zz}}};
 }
 
 static void add_facet(void *context, int item)
@@ -119,14 +115,21 @@ static void add_facet(void *context, int item)
         group_of_node(set, facet->nodes[0]) != group_of_node(set, search->target))
         return;
     TriangleView view;
-    view_triangle(&view, as_real3(sub(facet->corner, search->place)), as_real3(facet->edges[0]),
-                  as_real3(facet->edges[1]), set->core * set->core);
+    TriangleGlance glance;
+    Real6 closed[3], rule[3];
+    Real3 corner = as_real3(sub(facet->corner, search->place)), first = as_real3(facet->edges[0]),
+          second = as_real3(facet->edges[1]);
+    view_triangle(&view, corner, first, second, set->core * set->core);
+    glance_at(&glance, corner, first, second, view.edge2);
+    stokeslet_blocks(&view, closed);
+    stokeslet_rule_blocks(&glance, view.area, rule);
     for (int k = 0; k < 3; k++) {
         Correction *entry =
             entry_for(search, facet->nodes[k], image_less(facet->images[k], search->image));
         double roots = set->nodes[search->target].root / set->nodes[facet->nodes[k]].root;
         if (entry)
-            entry->matrix = matrix_add_scaled(entry->matrix, roots, corner_matrix(&view, k));
+            entry->matrix =
+                matrix_add_scaled(entry->matrix, roots, sum_as_matrix(closed[k], rule[k]));
     }
 }
 

@@ -4,8 +4,8 @@
 
 #include "kernels/cpu/kernel_set.h"
 #include "kernels/cpu/simd/fourier.h"
-#include "kernels/cpu/simd/near_double.h"
 #include "kernels/cpu/simd/near_search.h"
+#include "kernels/cpu/simd/near_stored.h"
 #if !SIMD_SINGLE
 #include "kernels/cpu/simd/pointwise_loops.h"
 #include "kernels/cpu/simd/teams.h"

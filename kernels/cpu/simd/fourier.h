@@ -262,22 +262,20 @@ static void fourier_locate(PointSum *sum)
     Cpu *cpu = sum->cpu;
     Fourier *f = sum->fourier;
     double start = omp_get_wtime();
-    cover_points(cpu, &f->sources, &f->spreading, sum->own);
+    cover_points(cpu, &f->sources, &f->spreading, &sum->own);
     cover_points(cpu, &f->targets, &f->interpolation, sum->targets);
     cpu_charge(cpu, STAGE_SORT, start);
     cut_pieces(cpu, &f->sources, &f->store, f->components, f->size[0]);
     cut_pieces(cpu, &f->targets, &f->store, 3, f->size[0]);
 }
 
-static void fourier(PointSum *sum, const Vec3 *strengths, const Vec3 *area_vectors, Vec3 *out)
+/* It follows real_space, which has packed the strengths. */
+static void fourier(PointSum *sum, Vec3 *out)
 {
     Cpu *cpu = sum->cpu;
     Fourier *f = sum->fourier;
     double start = omp_get_wtime();
-    const scalar *packed =
-        sum->own == &sum->sources
-            ? sum->strengths.data
-            : pack_strengths(sum, sum->own, &sum->own_strengths, strengths, area_vectors);
+    const scalar *packed = sum->own.strengths.data;
     bricks_store(cpu, &f->sources, &f->store, f->size[0]);
     if (cpu->failed)
         return;

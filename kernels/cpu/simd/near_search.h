@@ -1,172 +1,264 @@
-/* Lists the triangles near each target: patch against patch in a tree, then each target against
- * the patches' boxes, then against a patch's triangles side by side. It is cheap enough to do
- * afresh for every evaluation, so no result depends on the age of a list. */
+/* Lists the triangles near each target: patch against patch in a tree, then the targets side by
+ * side against each vector of triangles, then each target that is left against that vector's lanes.
+ * It is cheap enough to do afresh for every evaluation, so no result depends on the age of a list.
+ */
 #ifndef VCO_SIMD_NEAR_SEARCH_H
 #define VCO_SIMD_NEAR_SEARCH_H
 
 #include "kernels/cpu/near.h"
 #include "kernels/cpu/simd/physics.h"
+#include "kernels/cpu/simd/tree_walk.h"
 
+enum { PATCH_VECTORS = PATCH / LANES };
+
+/* Positions are from the centre of the patch's box. */
 typedef struct {
-    scalar centre[3 * PATCH];     /* of each triangle, from the centre of the patch's box */
-    scalar reach2[PATCH];         /* negative where there is no triangle */
-    scalar own_reach2[PATCH];     /* for targets of the same surface */
-    scalar contact_reach2[PATCH]; /* beyond this, the triangle is out of the repulsion's range */
+    scalar centre[3 * PATCH]; /* of each triangle */
+    scalar reach2[PATCH];     /* negative where there is no triangle */
+    scalar own_reach2[PATCH]; /* for targets of the same surface */
+    scalar radius[PATCH];     /* to its furthest corner */
+    scalar ball[PATCH_VECTORS]
+               [4]; /* for each vector: the centre and squared radius of all it reaches */
 } PackedPatch;
 
-/* A patch of triangles in one image, as one patch of targets sees it. */
-typedef struct {
-    const PackedPatch *packed;
-    scalar offset[3]; /* of its centre from the targets' */
-    int first_triangle, body;
-    int run;          /* the first candidate of the same body and image */
-    unsigned targets; /* a bit for each target in its box */
-} Candidate;
+static void enclose_vectors(PackedPatch *packed, const scalar *reach)
+{
+    for (int l = 0; l < PATCH; l += LANES) {
+        Real3 x = load3(packed->centre + l, PATCH);
+        Vec3 middle = scale(1.0 / LANES, sum_of_lanes3(x));
+        Real3 r = sub3(x, broadcast_vec3(middle));
+        real r2 = dot3(r, r) + REAL(1e-12), far = r2 * real_rsqrt(r2) + load(reach + l);
+        scalar most = 0, *ball = packed->ball[l / LANES];
+        for (int k = 0; k < LANES; k++)
+            most = far[k] > most ? far[k] : most;
+        put_vec3(ball, 1, middle);
+        ball[3] = packed->reach2[l] < 0 ? -1 : (scalar)1.001 * most * most;
+    }
+}
 
+/* Lanes that are left over repeat the last triangle's place. */
 static Box pack_patch(const Near *near, const Surfaces *s, Range triangles, PackedPatch *packed)
 {
-    const double margin = 1.001, shrink = 1 / near->unit;
+    const double shrink = 1 / near->unit, roomy = 1.001 * shrink;
     Vec3 centres[PATCH];
+    scalar reaches[PATCH] = {0};
     Box box = box_empty();
     int count = range_count(triangles);
     for (int l = 0; l < count; l++) {
         const Vec3 *x = s->triangle[triangles.first + l].corner;
         Vec3 centre = scale(1.0 / 3, add(x[0], add(x[1], x[2])));
         Vec3 a = sub(x[0], centre), b = sub(x[1], centre), c = sub(x[2], centre);
-        double a2 = dot(a, a), b2 = dot(b, b), c2 = dot(c, c), far2 = a2 > b2 ? a2 : b2;
-        double contact = margin * shrink * (sqrt(far2 > c2 ? far2 : c2) + s->repulsion.range);
-        double reach = margin * shrink * NEAR_OUTER * sqrt(a2 + b2 + c2);
+        double a2 = dot(a, a), b2 = dot(b, b), c2 = dot(c, c);
+        double radius = roomy * sqrt(greater(a2, greater(b2, c2)));
+        double reach = roomy * NEAR_OUTER * sqrt(a2 + b2 + c2);
         packed->own_reach2[l] = (scalar)(reach * reach);
         if (s->body_count > 1 || s->cell.periodic) /* else there is no other surface to repel */
-            reach = reach > contact ? reach : contact;
+            reach = greater(reach, radius + roomy * s->repulsion.range);
         centres[l] = scale(shrink, centre);
+        reaches[l] = (scalar)reach;
         packed->reach2[l] = (scalar)(reach * reach);
-        packed->contact_reach2[l] = (scalar)(contact * contact);
+        packed->radius[l] = (scalar)radius;
         box = box_union(box, box_around(centres[l], reach));
     }
     for (int l = 0; l < PATCH; l++) {
-        put_vec3(packed->centre + l, PATCH, sub(centres[l < count ? l : 0], box_center(box)));
+        put_vec3(packed->centre + l, PATCH,
+                 sub(centres[l < count ? l : count - 1], box_center(box)));
         if (l >= count)
-            packed->reach2[l] = packed->own_reach2[l] = packed->contact_reach2[l] = -1;
+            packed->reach2[l] = packed->own_reach2[l] = packed->radius[l] = -1;
+    }
+    enclose_vectors(packed, reaches);
+    return box;
+}
+
+/* A list for each target of a patch. They start `stride` apart, and grow by whole vectors. */
+typedef struct {
+    int *items;
+    int end[PATCH], run_start[PATCH];
+} Lists;
+
+typedef struct {
+    int count; /* of targets */
+    Vec3 centre;
+    scalar targets[3 * PATCH]; /* from that centre */
+    scalar contact_reach[PATCH];
+    const int *owner;
+    int stride, run_stride, run_count[PATCH];
+    Lists near, contacts;
+    NearRun *runs;
+} Search;
+
+static Box place_targets(const Near *near, const Surfaces *s, const Targets *targets, Range patch,
+                         Search *search)
+{
+    double shrink = 1 / near->unit;
+    const Vec3 *points = targets->position + patch.first;
+    search->count = range_count(patch);
+    search->owner = targets->owner + patch.first;
+    Box box = box_of_points(points, search->count);
+    box = (Box){scale(shrink, box.low), scale(shrink, box.high)};
+    search->centre = box_center(box);
+    for (int l = 0; l < search->count; l++) {
+        put_vec3(search->targets + l, PATCH, sub(scale(shrink, points[l]), search->centre));
+        if (targets->on_surface)
+            search->contact_reach[l] = (scalar)(1.001 * shrink * contact_reach(s, patch.first + l));
     }
     return box;
 }
 
-static unsigned targets_in_box(const scalar *targets, Vec3 offset, Vec3 half)
+static bool reserve_lists(Near *near, int hit_count, Search *search)
 {
+    search->stride = (hit_count + 1) * PATCH;
+    search->run_stride = hit_count;
+    size_t items = (size_t)PATCH * (size_t)search->stride;
+    search->near.items =
+        buffer_reserve(near->cpu, near_scratch(near, SCRATCH_ITEMS), 2 * items * sizeof(int));
+    search->runs = buffer_reserve(near->cpu, near_scratch(near, SCRATCH_RUNS),
+                                  items / PATCH * sizeof(NearRun));
+    if (!search->near.items || !search->runs)
+        return false;
+    search->contacts.items = search->near.items + items;
+    for (int l = 0; l < PATCH; l++)
+        search->near.end[l] = search->near.run_start[l] = search->contacts.end[l] =
+            search->contacts.run_start[l] = l * search->stride;
+    return true;
+}
+
+REAL_FUNCTION unsigned targets_in_ball(const Search *search, Real3 offset, const scalar ball[4])
+{
+    Real3 centre = add3(offset, broadcast3(ball));
     unsigned inside = 0;
+    UNROLL
     for (int l = 0; l < PATCH; l += LANES) {
-        Real3 x = sub3(load3(targets + l, PATCH), broadcast_vec3(offset));
-        inside |= lanes_less(box_distance2(x, broadcast_vec3(half)), REAL(1e-12)) << l;
+        Real3 r = sub3(load3(search->targets + l, PATCH), centre);
+        inside |= lanes_less(dot3(r, r), REAL(ball[3])) << l;
     }
     return inside;
 }
 
-typedef struct {
-    scalar targets[3 * PATCH]; /* from the centre of their box */
-    Hit *hits;
-    Candidate *candidates;
-    int candidate_count;
-    NearRun *runs;
-    int *triangles, run_count, triangle_count;
-} Search;
-
-static void find_candidates(Near *near, const Surfaces *s, const Vec3 *points, int count,
-                            Search *search)
+REAL_FUNCTION void append(int *items, int *end, int first, unsigned chosen)
 {
-    Box box = box_of_points(points, count);
-    box = (Box){scale(1 / near->unit, box.low), scale(1 / near->unit, box.high)};
-    for (int l = 0; l < PATCH; l++)
-        put_vec3(search->targets + l, PATCH,
-                 sub(scale(1 / near->unit, points[l < count ? l : 0]), box_center(box)));
-    int hit_count = near_patches_at(near, box, &search->hits);
-    Candidate *list = buffer_reserve(near->cpu, near_scratch(near, SCRATCH_CANDIDATES),
-                                     (size_t)hit_count * sizeof(Candidate));
-    search->candidates = list;
-    search->candidate_count = list ? hit_count : 0;
-    for (int h = 0; h < search->candidate_count; h++) {
-        Hit hit = search->hits[h];
-        Box patch = ((const Box *)near->patch_boxes.data)[hit.box];
-        Vec3 offset =
-            add(sub(box_center(patch), box_center(box)), cell_shift(&near->tree.cell, hit.image));
-        int first = s->patches[hit.box].first, body = s->triangle_body[first];
-        bool continues = h > 0 && list[h - 1].body == body &&
-                         memcmp(&hit.image, &search->hits[h - 1].image, sizeof(Image)) == 0;
-        list[h] = (Candidate){(const PackedPatch *)near->packed_patches.data + hit.box,
-                              {(scalar)offset.x, (scalar)offset.y, (scalar)offset.z},
-                              first,
-                              body,
-                              continues ? list[h - 1].run : h,
-                              targets_in_box(search->targets, offset, box_half(patch))};
+    int at = *end;
+    store_chosen_indices(items + at, first, chosen);
+    *end = at + __builtin_popcount(chosen);
+}
+
+/* One vector of triangles, against the targets that have a bit in `which`. */
+REAL_FUNCTION void sieve_vector(Search *search, const PackedPatch *packed, int lane, Real3 offset,
+                                const scalar *reach2, int first_triangle, unsigned which)
+{
+    Real3 centres = add3(load3(packed->centre + lane, PATCH), offset);
+    real limit = load(reach2 + lane), radius = load(packed->radius + lane);
+    int *near = search->near.items, *contacts = search->contacts.items;
+    for (; which; which &= which - 1) {
+        size_t l = (size_t)__builtin_ctz(which);
+        const scalar *x = search->targets + l;
+        Real3 r = sub3(centres, real3(REAL(x[0]), REAL(x[PATCH]), REAL(x[2 * (size_t)PATCH])));
+        real r2 = dot3(r, r), contact = radius + REAL(search->contact_reach[l]);
+        append(near, &search->near.end[l], first_triangle + lane, lanes_less(r2, limit));
+        append(contacts, &search->contacts.end[l], first_triangle + lane,
+               lanes_less(r2, real_min(limit, contact * contact)));
     }
 }
 
-/* Appends the triangles in reach, and returns whether one may be in the repulsion's range. */
-REAL_FUNCTION bool sieve_patch(const Candidate *candidate, Real3 target, bool own, int *triangles,
-                               int *count)
+/* The hits are the patches of one body in one image. */
+static void list_run(const Near *near, const Surfaces *s, Search *search, const Hit *hits,
+                     int count, NearRun run)
 {
-    const scalar *reach2 = own ? candidate->packed->own_reach2 : candidate->packed->reach2;
-    Real3 shift = sub3(broadcast3(candidate->offset), target);
-    unsigned in_range = 0;
-    for (int l = 0; l < PATCH; l += LANES) {
-        Real3 r = add3(load3(candidate->packed->centre + l, PATCH), shift);
-        real r2 = dot3(r, r);
-        unsigned chosen = lanes_less(r2, load(reach2 + l));
-        in_range |= lanes_less(r2, load(candidate->packed->contact_reach2 + l));
-        store_chosen_indices(triangles + *count, candidate->first_triangle + l, chosen);
-        *count += __builtin_popcount(chosen);
+    Vec3 shift = sub(cell_shift(&near->tree.cell, run.image), search->centre);
+    unsigned present = (1U << search->count) - 1, own = 0, touched = 0;
+    for (int l = 0; l < search->count; l++)
+        own |= (unsigned)is_own_run(&run, search->owner[l]) << l;
+    for (const Hit *hit = hits; hit < hits + count; hit++) {
+        const PackedPatch *packed = (const PackedPatch *)near->packed_patches.data + hit->box;
+        Real3 offset =
+            broadcast_vec3(add(box_center(((const Box *)near->patch_boxes.data)[hit->box]), shift));
+        for (int l = 0; l < PATCH; l += LANES) {
+            unsigned inside = targets_in_ball(search, offset, packed->ball[l / LANES]) & present;
+            int first = s->patches[hit->box].first;
+            touched |= inside;
+            if (inside & own)
+                sieve_vector(search, packed, l, offset, packed->own_reach2, first, inside & own);
+            if (inside & ~own)
+                sieve_vector(search, packed, l, offset, packed->reach2, first, inside & ~own);
+        }
     }
-    return in_range != 0;
+    for (; touched; touched &= touched - 1) {
+        int l = __builtin_ctz(touched);
+        run.triangles = range(search->near.run_start[l], search->near.end[l]);
+        run.contacts = range(search->contacts.run_start[l], search->contacts.end[l]);
+        search->runs[l * search->run_stride + search->run_count[l]] = run;
+        search->run_count[l] += range_count(run.triangles) > 0;
+        search->near.run_start[l] = run.triangles.end;
+        search->contacts.run_start[l] = run.contacts.end;
+    }
 }
 
-/* `order` has room for one index for each candidate. */
-static void list_for_target(Search *search, int lane, int owner, int *order)
+/* Copies a target's list to `*next` in the pool, and returns how far its places have moved. */
+static int move_list(const Search *search, const Lists *lists, int target, int *pool, int *next)
 {
-    int inside = 0, count = search->triangle_count;
-    for (int c = 0; c < search->candidate_count; c++) {
-        order[inside] = c;
-        inside += (int)(search->candidates[c].targets >> lane & 1);
+    int first = target * search->stride, count = lists->end[target] - first, moved = *next - first;
+    memcpy(pool + *next, lists->items + first, (size_t)count * sizeof *pool);
+    *next += count;
+    return moved;
+}
+
+static void store_lists(Near *near, const Search *search, Range *runs_of)
+{
+    int items = 0, runs = 0;
+    for (int l = 0; l < search->count; l++) {
+        items += search->near.end[l] + search->contacts.end[l] - 2 * l * search->stride;
+        runs += search->run_count[l];
     }
-    const scalar *x = search->targets + lane;
-    Real3 target = real3(REAL(x[0]), REAL(x[PATCH]), REAL(x[2 * (size_t)PATCH]));
-    for (int k = 0; k < inside;) {
-        const Candidate *leader = &search->candidates[order[k]];
-        NearRun run = {leader->body, search->hits[order[k]].image, {count, count}, false};
-        for (; k < inside && search->candidates[order[k]].run == leader->run; k++)
-            run.in_range |= sieve_patch(&search->candidates[order[k]], target,
-                                        is_own_run(&run, owner), search->triangles, &count);
-        run.triangles.end = count;
-        search->runs[search->run_count] = run;
-        search->run_count += count > run.triangles.first;
+    int item = pool_claim(&near->triangles, items, sizeof(int));
+    int run = pool_claim(&near->runs, runs, sizeof(NearRun));
+    for (int l = 0; item >= 0 && run >= 0 && runs > 0 && l < search->count; l++) {
+        int moved = move_list(search, &search->near, l, near->triangles.buffer.data, &item);
+        int contacts_moved =
+            move_list(search, &search->contacts, l, near->triangles.buffer.data, &item);
+        runs_of[l] = range(run, run + search->run_count[l]);
+        for (int r = 0; r < search->run_count[l]; r++) {
+            NearRun *to = (NearRun *)near->runs.buffer.data + run++;
+            *to = search->runs[l * search->run_stride + r];
+            to->triangles = range_shifted(to->triangles, moved);
+            to->contacts = range_shifted(to->contacts, contacts_moved);
+        }
     }
-    search->triangle_count = count;
+}
+
+/* The patches that reach into a box, ordered by image and then by index. */
+static int patches_at(Near *near, Box box, Hit **hits)
+{
+    Buffer *buffer = near_scratch(near, SCRATCH_HITS);
+    int count = wide_tree_find(near->cpu, &near->tree, box, 0, buffer);
+    const KdItem *order = near->patch_order.data;
+    Hit *list = *hits = buffer->data;
+    for (int i = 0, first = 0; i < count; i++) {
+        if (memcmp(&list[i].image, &list[first].image, sizeof(Image)) != 0)
+            first = i;
+        int patch = order[list[i].box].index, place = i;
+        for (; place > first && list[place - 1].box > patch; place--)
+            list[place].box = list[place - 1].box;
+        list[place].box = patch;
+    }
+    return count;
 }
 
 static void list_for_patch(Near *near, const Surfaces *s, const Targets *targets, Range patch)
 {
-    Cpu *cpu = near->cpu;
     Search search = {0};
-    find_candidates(near, s, targets->position + patch.first, range_count(patch), &search);
-    size_t most = (size_t)search.candidate_count * PATCH + 1;
-    search.runs = buffer_reserve(cpu, near_scratch(near, SCRATCH_RUNS), most * sizeof(NearRun));
-    search.triangles =
-        buffer_reserve(cpu, near_scratch(near, SCRATCH_ITEMS), most * PATCH * sizeof(int));
-    int *order = buffer_reserve(cpu, near_scratch(near, SCRATCH_ORDER), most * sizeof(int));
-    if (!search.runs || !search.triangles || !order)
+    Hit *hits;
+    int count = patches_at(near, place_targets(near, s, targets, patch, &search), &hits);
+    if (!reserve_lists(near, count, &search))
         return;
-
-    Range *runs_of = near->runs_of.data;
-    for (int i = patch.first; i < patch.end; i++) {
-        runs_of[i].first = search.run_count;
-        list_for_target(&search, i - patch.first, targets->owner[i], order);
-        runs_of[i].end = search.run_count;
+    for (int first = 0, end = 0; first < count; first = end) {
+        NearRun run = {.body = s->triangle_body[s->patches[hits[first].box].first],
+                       .image = hits[first].image};
+        while (end < count && s->patches[hits[end].box].first < s->bodies[run.body].triangles.end &&
+               memcmp(&hits[end].image, &run.image, sizeof(Image)) == 0)
+            end++;
+        list_run(near, s, &search, hits + first, end - first, run);
     }
-    int first = pool_claim(&near->triangles, search.triangles, search.triangle_count, sizeof(int));
-    for (int r = 0; r < search.run_count; r++)
-        search.runs[r].triangles = range_shifted(search.runs[r].triangles, first);
-    first = pool_claim(&near->runs, search.runs, search.run_count, sizeof(NearRun));
-    for (int i = patch.first; i < patch.end; i++)
-        runs_of[i] = range_shifted(runs_of[i], first);
+    store_lists(near, &search, (Range *)near->runs_of.data + patch.first);
 }
 
 static void near_find(Near *near, const Surfaces *s, const Targets *targets)

@@ -2,7 +2,7 @@
 #ifndef VCO_SIMD_NEAR_SUBTRACTION_H
 #define VCO_SIMD_NEAR_SUBTRACTION_H
 
-#include "kernels/cpu/simd/near_single.h"
+#include "kernels/cpu/simd/near_queue.h"
 
 #include "kernels/physics/node_tree.h"
 

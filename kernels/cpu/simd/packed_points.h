@@ -68,8 +68,9 @@ static void pack_point_set(const PointSum *sum, PointSet *set)
 
 static void pack_points(PointSum *sum)
 {
-    pack_point_set(sum, &sum->sources);
-    if (sum->targets != &sum->sources)
+    pack_point_set(sum, &sum->own);
+    pack_point_set(sum, &sum->ghosts);
+    if (sum->targets != &sum->own)
         pack_point_set(sum, sum->targets);
 }
 

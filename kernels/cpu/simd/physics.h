@@ -61,7 +61,10 @@ REAL_FUNCTION real real_atan2(real y, real x)
 
 #include "kernels/physics/green.h"
 
+#include "kernels/physics/near_fade.h"
+
 #include "kernels/physics/triangle_integrals.h"
+#include "kernels/physics/triangle_rule.h"
 
 REAL_FUNCTION Real3 zero3(void)
 {

@@ -19,6 +19,7 @@ typedef int64_t scalar_bits;
 typedef scalar real __attribute__((vector_size(SIMD_BYTES)));
 typedef scalar_bits real_bits __attribute__((vector_size(SIMD_BYTES)));
 typedef scalar unaligned_real __attribute__((vector_size(SIMD_BYTES), aligned(4), may_alias));
+typedef scalar Quad __attribute__((vector_size(4 * sizeof(scalar)), may_alias));
 enum { LANES = SIMD_BYTES / sizeof(scalar) };
 
 #define REAL(c) ((scalar)(c) - (real){0})
@@ -144,17 +145,43 @@ REAL_FUNCTION scalar sum_of_lanes(real x)
 #endif
 }
 
+/* Adds those of three vectors. The fourth element is of no use. */
+REAL_FUNCTION void add_sums_of_lanes(Quad *to, real x, real y, real z)
+{
+#if defined(X86) && SIMD_SINGLE
+    real xy = X86(unpacklo)(x, y) + X86(unpackhi)(x, y), zz = z + X86(shuffle)(z, z, 0x4E);
+    real all = X86(shuffle)(xy, zz, 0x04) + X86(shuffle)(xy, zz, 0x5E);
+#if SIMD_BYTES == 64
+    __m256 half = _mm512_castps512_ps256(all) + _mm512_extractf32x8_ps(all, 1);
+    *to += _mm256_castps256_ps128(half) + _mm256_extractf128_ps(half, 1);
+#elif SIMD_BYTES == 32
+    *to += _mm256_castps256_ps128(all) + _mm256_extractf128_ps(all, 1);
+#else
+    *to += all;
+#endif
+#else
+    *to += (Quad){sum_of_lanes(x), sum_of_lanes(y), sum_of_lanes(z), 0};
+#endif
+}
+
 #if SIMD_BYTES == 32 && SIMD_SINGLE
-/* The numbers of the chosen lanes, side by side. Each half of the mask looks up its own, a byte
- * apiece, because AVX2 cannot compress a vector. */
+/* The numbers of the chosen lanes, side by side. AVX2 cannot compress a vector, so they come from a
+ * table, a byte apiece. */
+#define SET_BIT(m, k)                                                                              \
+    ((uint64_t)((m) >> (k)&1) * (k) << 8 * __builtin_popcount((m) & ((1 << (k)) - 1)))
+#define SET_BITS(m)                                                                                \
+    (SET_BIT(m, 1) | SET_BIT(m, 2) | SET_BIT(m, 3) | SET_BIT(m, 4) | SET_BIT(m, 5) |               \
+     SET_BIT(m, 6) | SET_BIT(m, 7))
+#define SET_BITS_4(m) SET_BITS(m), SET_BITS((m) + 1), SET_BITS((m) + 2), SET_BITS((m) + 3)
+#define SET_BITS_16(m) SET_BITS_4(m), SET_BITS_4((m) + 4), SET_BITS_4((m) + 8), SET_BITS_4((m) + 12)
+#define SET_BITS_64(m)                                                                             \
+    SET_BITS_16(m), SET_BITS_16((m) + 16), SET_BITS_16((m) + 32), SET_BITS_16((m) + 48)
+
 REAL_FUNCTION __m256i chosen_lanes(unsigned chosen)
 {
-    static const uint32_t set_bits[16] = {0,      0,        0x01,     0x0100,    0x02,   0x0200,
-                                          0x0201, 0x020100, 0x03,     0x0300,    0x0301, 0x030100,
-                                          0x0302, 0x030200, 0x030201, 0x03020100};
-    uint64_t upper = set_bits[chosen >> 4] + 0x04040404U;
-    uint64_t both = set_bits[chosen & 15] | upper << 8 * __builtin_popcount(chosen & 15);
-    return _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)both));
+    static const uint64_t set_bits[256] = {SET_BITS_64(0), SET_BITS_64(64), SET_BITS_64(128),
+                                           SET_BITS_64(192)};
+    return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&set_bits[chosen]));
 }
 #endif
 
@@ -188,6 +215,19 @@ REAL_FUNCTION void store_chosen_indices(int *to, int first, unsigned chosen)
     UNROLL
     for (int l = 0; l < LANES; l++) {
         *to = first + l;
+        to += chosen >> l & 1;
+    }
+#endif
+}
+
+REAL_FUNCTION void copy_chosen_indices(int *to, const int *from, unsigned chosen)
+{
+#if SIMD_BYTES >= 32 && SIMD_SINGLE
+    store_chosen((scalar *)to, load((const scalar *)from), chosen);
+#else
+    UNROLL
+    for (int l = 0; l < LANES; l++) {
+        *to = from[l];
         to += chosen >> l & 1;
     }
 #endif

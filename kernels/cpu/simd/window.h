@@ -121,8 +121,8 @@ REAL_FUNCTION void find_stencil(const Window *window, const Block *block, Vec3 p
 /* Rows are handled up to three vectors at a time, which then stay in registers. */
 enum { ROW_GROUP = 3 };
 
-/* The default tolerance's window gets loops of a constant length. */
-enum { USUAL_WIDTH = 6 };
+/* The windows of the default tolerance and of the coarsest get loops of a constant length. */
+enum { USUAL_WIDTH = 6, COARSE_WIDTH = 4 };
 
 REAL_FUNCTION void spread_rows(int width, int vectors, int first, const Window *window,
                                const Block *block, const Stencil *stencil, const scalar *strength)
@@ -178,6 +178,8 @@ static void spread_point(const Window *window, const Block *block, Vec3 point,
 {
     if (SIMD_SINGLE && window->width == USUAL_WIDTH)
         spread_point_as(USUAL_WIDTH, window, block, point, strength);
+    else if (SIMD_SINGLE && window->width == COARSE_WIDTH)
+        spread_point_as(COARSE_WIDTH, window, block, point, strength);
     else
         spread_point_as(window->width, window, block, point, strength);
 }
@@ -185,7 +187,7 @@ static void spread_point(const Window *window, const Block *block, Vec3 point,
 static void spread_block(const PointSum *sum, const Window *window, const Block *block,
                          const scalar *strengths)
 {
-    const Vec3 *points = sum->own->sorted.data;
+    const Vec3 *points = sum->own.sorted.data;
     memset(block->values, 0, block_scalars(block) * sizeof(scalar));
     size_t stride = (size_t)strength_stride(sum->plan.green);
     for (int i = block->points.first; i < block->points.end; i++) {
@@ -251,6 +253,8 @@ REAL_FUNCTION Vec3 interpolate_point_as(int width, const Window *window, const B
 
 static Vec3 interpolate_point(const Window *window, const Block *block, Vec3 point)
 {
+    if (SIMD_SINGLE && window->width == COARSE_WIDTH)
+        return interpolate_point_as(COARSE_WIDTH, window, block, point);
     return SIMD_SINGLE && window->width == USUAL_WIDTH
                ? interpolate_point_as(USUAL_WIDTH, window, block, point)
                : interpolate_point_as(window->width, window, block, point);
