@@ -21,7 +21,7 @@ static void deform(System *system)
             system->bodies[b].mesh.nodes[i].x += 0.02 * system->bodies[b].mesh.nodes[i].y;
 }
 
-static Activity second_evaluation(const char *text, const char *settings)
+static Activity warm_evaluation(const char *text, const char *settings)
 {
     Error err;
     Built built = build_case(text, settings);
@@ -29,7 +29,8 @@ static Activity second_evaluation(const char *text, const char *settings)
     Vec3 *velocities = new_vectors(count);
     Solver *solver = solver_new(built.system, &(ComputeOptions){.backend = BACKEND_CUDA}, &err);
     assert_ok(solver, err);
-    assert_ok(solver_evaluate(solver, 0, 0, velocities, &err), err);
+    for (int warming = 0; warming < 3; warming++) /* a sum becomes a graph at its third use */
+        assert_ok(solver_evaluate(solver, 0, 0, velocities, &err), err);
     deform(built.system);
     ExecutorCounters before = executor_counts();
     int64_t iterations = solver_counts(solver).gmres_iterations;
@@ -52,7 +53,7 @@ static Activity second_evaluation(const char *text, const char *settings)
 static void only_positions_go_up_and_velocities_down(void **state)
 {
     (void)state;
-    Activity t = second_evaluation(SMALL_VESSEL, NULL);
+    Activity t = warm_evaluation(SMALL_VESSEL, NULL);
     long scalars = SCALARS + t.iterations * SCALARS / 4;
     assert_true(t.iterations > 0 && scalars < t.vector_bytes / 2);
     assert_int_equal(t.allocations, 0);
@@ -63,8 +64,8 @@ static void only_positions_go_up_and_velocities_down(void **state)
 static void more_iterations_allocate_nothing_and_copy_only_scalars(void **state)
 {
     (void)state;
-    Activity few = second_evaluation(CLOSE_PAIR, "numerics.gmres_tolerance=1e-3");
-    Activity many = second_evaluation(CLOSE_PAIR, "numerics.gmres_tolerance=1e-8");
+    Activity few = warm_evaluation(CLOSE_PAIR, "numerics.gmres_tolerance=1e-3");
+    Activity many = warm_evaluation(CLOSE_PAIR, "numerics.gmres_tolerance=1e-8");
     long more = many.iterations - few.iterations;
     assert_true(more >= 3 && many.launches > few.launches);
     assert_int_equal(many.allocations, 0);

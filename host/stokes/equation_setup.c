@@ -36,12 +36,12 @@ static bool plan_field(Equation *e, Influence *field, Group targets, const Numer
            layer_plan(&field->single_layer, &e->site, numerics, STOKESLET, rubbing, targets, err);
 }
 
-/* Viscous surfaces need more iterations, with two sums in each. The first guess leaves little to
- * correct, so these need few digits; but rigid walls would magnify their errors. */
+/* The first guess leaves GMRES little to correct, so its iterations need few digits. But rigid
+ * walls would magnify their errors. */
 static bool plan_sketch(Equation *e, Error *err)
 {
     NumericsSpec coarse = e->system->spec->numerics;
-    if (!e->layout.surfaces.has_viscous_surfaces || !e->layout.surfaces.cell.periodic ||
+    if (!e->layout.census[ROLE_VISCOUS].nodes || !e->layout.surfaces.cell.periodic ||
         e->layout.rigid.roles || coarse.ewald_tolerance > SKETCH_TOLERANCE / 10)
         return true;
     coarse.ewald_tolerance = SKETCH_TOLERANCE;
