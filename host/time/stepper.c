@@ -31,6 +31,7 @@ typedef struct {
     int64_t steps, rejected;
     int64_t crawling; /* steps in a row that were far too short */
     int64_t adapt_at; /* the step at which the meshes are next looked at */
+    int64_t settling; /* steps that are still to feel the last jump */
 } StepTally;
 
 enum {
@@ -53,13 +54,14 @@ static double longest_step(const System *system)
 {
     const Case *c = system->spec;
     double longest = isnan(c->time.step) ? INFINITY : c->time.step;
-    if (c->time.integrator != INTEGRATOR_RK4 && c->waveform.given && !c->waveform.file)
+    if (c->time.integrator == INTEGRATOR_RK4)
+        return longest;
+    if (c->waveform.given && !c->waveform.file)
         longest = fmin(longest, 1 / (8 * c->waveform.frequency));
-    for (int b = 0; c->time.integrator != INTEGRATOR_RK4 && b < system->body_count; b++)
+    for (int b = 0; b < system->body_count; b++)
         if (body_oscillates_at(&system->bodies[b], system->time))
             longest = fmin(longest, 1 / (8 * body_frequency(&system->bodies[b])));
-    return c->time.integrator == INTEGRATOR_RK4 ? longest
-                                                : fmin(longest, sheared_longest_step(system));
+    return fmin(longest, sheared_longest_step(system));
 }
 
 /* A time after the present one, and before any jump. */
@@ -198,6 +200,7 @@ static void cross_jump(Stepper *stepper)
                               : fmin(control->proposal, longest_step(system)) / 3;
     control->piece_time = just_after(system);
     control->longest = 0;
+    stepper->tally.settling = 2;
     stepper->evaluated = false;
 }
 
@@ -209,12 +212,11 @@ static bool follows_jump(const Stepper *stepper)
 
 /* Equal steps to the next stop, rather than full ones and a sliver. They may be a tenth longer than
  * proposed, if that saves one. */
-static double next_end(const Stepper *stepper, double stop)
+static double next_end(const Stepper *stepper, double longest, double stop)
 {
     const System *system = stepper->attempt.system;
     const StepControl *control = &stepper->control;
-    double longest = longest_step(system), wanted = fmin(control->proposal, longest);
-    double remaining = stop - system->time;
+    double wanted = fmin(control->proposal, longest), remaining = stop - system->time;
     if (follows_jump(stepper)) {
         wanted = fmin(wanted, control->after_jump);
         if (remaining > 2 * wanted)
@@ -232,11 +234,12 @@ static double next_size(double planned, double step, double factor, double error
 }
 
 /* A PI controller: it stays calm where stability, not accuracy, limits the step. */
-static void propose_after_success(Stepper *stepper, double step, double error, bool retried)
+static void propose_after_success(Stepper *stepper, double longest, double step, double error,
+                                  bool retried)
 {
     double order = stepper->attempt.tableau->error_order;
     StepControl *control = &stepper->control;
-    double planned = fmin(control->proposal, longest_step(stepper->attempt.system));
+    double planned = fmin(control->proposal, longest);
     error = fmax(error, 1e-6);
     if (follows_jump(stepper)) {
         control->after_jump =
@@ -247,6 +250,8 @@ static void propose_after_success(Stepper *stepper, double step, double error, b
         return;
     }
     double factor = 0.9 * pow(error, -0.85 / order) * pow(control->last_error, 0.2 / order);
+    if (stepper->tally.settling > 0 && !retried) /* part of this error is dying away */
+        factor = fmax(factor, 1);
     control->proposal = next_size(planned, step, factor, error, retried ? 1 : 3);
     control->last_error = fmax(error, 1e-2);
 }
@@ -293,6 +298,7 @@ static void accept(Stepper *stepper, double end)
     control->longest = fmax(control->longest, step);
     stepper->tally.crawling = is_crawling(stepper) ? stepper->tally.crawling + 1 : 0;
     stepper->tally.steps++;
+    stepper->tally.settling -= stepper->tally.settling > 0;
     system->time = end;
 }
 
@@ -310,21 +316,22 @@ static bool advance(Stepper *stepper, double stop, Error *err)
         *proposal = fmin(*proposal, stop - time);
     }
     MethodChoice *method = &stepper->control.method;
-    double longest = fmin(longest_step(a->system), a->system->spec->output.every);
-    if (!method_review(method, a, stepper->altered, longest, proposal, err))
+    double longest = longest_step(a->system);
+    if (!method_review(method, a, stepper->altered, fmin(longest, a->system->spec->output.every),
+                       proposal, err))
         return false;
     if (adaptive && !attempt_limit_approach(a, stop - time, proposal, err))
         return false;
     for (int tries = 0;; tries++) {
         *proposal = fmin(*proposal, method_longest_step(method));
-        double end = next_end(stepper, stop), step = end - time;
+        double end = next_end(stepper, longest, stop), step = end - time;
         chebyshev_init(&a->chebyshev, method_stages(method, step));
         attempt_step(a, end, &outcome);
         bool hopeless = stepper->tally.crawling > MOST_CRAWLING_STEPS ||
                         (end < stop && step < fmax(1e-9 * stepper->control.longest, 1e-14 * time));
         if (outcome.completed && outcome.error <= 1 && !hopeless) {
             if (adaptive)
-                propose_after_success(stepper, step, outcome.error, tries > 0);
+                propose_after_success(stepper, longest, step, outcome.error, tries > 0);
             accept(stepper, end);
             return true;
         }
