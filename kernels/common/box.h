@@ -67,4 +67,8 @@ static inline Vec3 box_half(Box box)
     return scale(0.5, sub(box.high, box.low));
 }
 
+#if defined(_OPENMP) && !defined(__cplusplus)
+#pragma omp declare reduction(unite:Box : omp_out = box_union(omp_out, omp_in)) initializer(omp_priv = box_empty())
+#endif
+
 #endif

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { BLOCK = 512, THREADED_WORK = 20000 };
+enum { BLOCK = 512, THREADED_WORK = 10000 };
 
 static size_t block_count(size_t n)
 {

@@ -16,9 +16,11 @@ void near_index_patches(Near *near, const Surfaces *s)
     Box *sorted = buffer_reserve(cpu, &near->sorted_boxes, count * sizeof(Box));
     if (cpu->failed)
         return;
+#pragma omp parallel for num_threads(cpu->threads) if (count > 4000)
     for (size_t p = 0; p < count; p++)
         centres[p] = isfinite(length(box_center(boxes[p]))) ? box_center(boxes[p]) : vec3(0, 0, 0);
     kd_order(centres, s->patch_count, cpu->threads, order);
+#pragma omp parallel for num_threads(cpu->threads) if (count > 4000)
     for (size_t p = 0; p < count; p++)
         sorted[p] = boxes[order[p].index];
     Cell cell = cell_scaled(&s->cell, 1 / near->unit);

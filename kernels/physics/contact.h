@@ -236,7 +236,7 @@ PHYSICS void node_repulsion(const Surfaces *s, Operands unused, int i)
     (void)unused;
     Range runs = s->near.runs_of[i];
     Vec3 sum = vec3(0, 0, 0), on_edges = vec3(0, 0, 0);
-    Star star = star_of(s, i);
+    Star star = s->star[i];
     for (int r = runs.first; r < runs.end; r++) {
         const NearRun *run = &s->near.runs[r];
         if (is_own_run(run, s->node_body[i]) && !s->bodies[run->body].wall)
@@ -253,7 +253,7 @@ PHYSICS void node_repulsion(const Surfaces *s, Operands unused, int i)
 PHYSICS void contact_moment(const Surfaces *s, Operands v, int i)
 {
     int body = s->node_body[i];
-    Star star = star_of(s, i);
+    Star star = s->star[i];
     for (int r = s->near.runs_of[i].first; r < s->near.runs_of[i].end; r++) {
         const NearRun *run = &s->near.runs[r];
         if (s->bodies[body].wall || s->bodies[run->body].wall)

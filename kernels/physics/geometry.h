@@ -6,11 +6,6 @@
 #include "kernels/physics/crease.h"
 #include "kernels/physics/membrane.h"
 
-PHYSICS int next_corner(int corner)
-{
-    return corner == 2 ? 0 : corner + 1;
-}
-
 PHYSICS Vec3 corner_position(const Surfaces *s, int corner, bool closed)
 {
     Vec3 x = s->position[s->corner_node[corner]];
@@ -41,6 +36,19 @@ PHYSICS void triangle_geometry(const Surfaces *s, Operands unused, int index)
     s->triangle[index] = t;
 }
 
+PHYSICS Star star_of(const Surfaces *s, int i, Vec3 axis)
+{
+    double low = 0, high = 0, most = 0;
+    for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
+        Vec3 edge = edge_from(s, s->incident[k]);
+        low = lesser(low, dot(edge, axis));
+        high = greater(high, dot(edge, axis));
+        most = greater(most, dot(edge, edge));
+    }
+    Star star = {axis, STAR_SHARE * low, STAR_SHARE * high, STAR_SHARE * sqrt(most)};
+    return star;
+}
+
 PHYSICS void node_geometry(const Surfaces *s, Operands unused, int i)
 {
     (void)unused;
@@ -53,6 +61,7 @@ PHYSICS void node_geometry(const Surfaces *s, Operands unused, int i)
     }
     s->weight[i] = area / 3;
     s->area_vector[i] = scale(1.0 / 3, area_vector);
+    s->star[i] = star_of(s, i, unit(area_vector));
 }
 
 PHYSICS void triangle_forces(const Surfaces *s, Operands unused, int index)

@@ -37,32 +37,6 @@ PHYSICS bool may_collide(const Surfaces *s, int i, const NearRun *run)
                                               distance(own->velocity, other->velocity) > 0);
 }
 
-PHYSICS int corner_after(int corner)
-{
-    return corner % 3 == 2 ? corner - 2 : corner + 1;
-}
-
-/* The edge that leaves a node at one of its corners. */
-PHYSICS Vec3 edge_from(const Surfaces *s, int corner)
-{
-    const Vec3 *x = s->triangle[corner / 3].corner;
-    return sub(x[corner_after(corner) % 3], x[corner % 3]);
-}
-
-/* A node answers for this share of each of its edges, so the two ends overlap in the middle. These
- * parts are its star. */
-#define STAR_SHARE 0.6
-
-PHYSICS double star_radius(const Surfaces *s, int i)
-{
-    double most = 0;
-    for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
-        Vec3 edge = edge_from(s, s->incident[k]);
-        most = greater(most, dot(edge, edge));
-    }
-    return STAR_SHARE * sqrt(most);
-}
-
 /* Edges, and the parts of one surface, repel only as a last resort. */
 PHYSICS Repulsion last_resort(Repulsion law)
 {
@@ -73,25 +47,7 @@ PHYSICS Repulsion last_resort(Repulsion law)
 /* A triangle that is further than this from a node neither repels nor crosses its star. */
 PHYSICS double contact_reach(const Surfaces *s, int i)
 {
-    return greater(s->repulsion.range, star_radius(s, i) + last_resort(s->repulsion).range);
-}
-
-/* A star lies within a flat cylinder around its node. */
-typedef struct {
-    Vec3 axis;
-    double low, high, radius2;
-} Star;
-
-PHYSICS Star star_of(const Surfaces *s, int i)
-{
-    Star star = {unit(s->area_vector[i]), 0, 0, 0};
-    for (int k = s->first_incident[i]; k < s->first_incident[i + 1]; k++) {
-        Vec3 edge = scale(STAR_SHARE, edge_from(s, s->incident[k]));
-        star.low = lesser(star.low, dot(edge, star.axis));
-        star.high = greater(star.high, dot(edge, star.axis));
-        star.radius2 = greater(star.radius2, dot(edge, edge));
-    }
-    return star;
+    return greater(s->repulsion.range, s->star[i].radius + last_resort(s->repulsion).range);
 }
 
 /* A cheap test: is the star at x further than d from the triangle, along the normal of either? */
@@ -105,7 +61,7 @@ PHYSICS bool star_is_clear_of(const Star *star, const TriangleState *t, Vec3 x, 
     double tilt = dot(star->axis, t->area_vector);
     double room = fabs(dot(first, t->area_vector)) - d * t->area -
                   greater(star->high, -star->low) * fabs(tilt);
-    return room > 0 && room * room > star->radius2 * (t->area * t->area - tilt * tilt);
+    return room > 0 && room * room > star->radius * star->radius * (t->area * t->area - tilt * tilt);
 }
 
 PHYSICS bool has_corner_at(const Surfaces *s, int triangle, int node)
@@ -220,7 +176,7 @@ PHYSICS double clearance_from(const Surfaces *s, int i, Vec3 x, int triangle, bo
 PHYSICS void node_clearance(const Surfaces *s, Operands v, int i)
 {
     double limit = s->repulsion.min_distance;
-    Star star = star_of(s, i);
+    Star star = s->star[i];
     Vec3 least = vec3(limit, limit, 0);
     for (int r = s->near.runs_of[i].first; r < s->near.runs_of[i].end; r++) {
         const NearRun *run = &s->near.runs[r];

@@ -70,6 +70,14 @@ typedef struct {
     Vec3 area_gradient;
 } NodeState;
 
+/* A node answers for this share of each of its edges in a contact, so the two ends overlap in the
+ * middle. These parts are its star, which lies within a flat cylinder around it. */
+#define STAR_SHARE 0.6
+typedef struct {
+    Vec3 axis;
+    double low, high, radius;
+} Star;
+
 typedef struct {
     double range, min_distance, strength; /* all zero when it is off */
 } Repulsion;
@@ -138,6 +146,7 @@ typedef struct {
     NodeState *node;
     double *weight;         /* a third of the adjacent areas */
     Vec3 *area_vector;      /* a third of the adjacent area vectors: the gradient of the volume */
+    Star *star;
     NearList near;          /* of the nodes */
     long long *contact_sum; /* 3 for each node, in fixed point; zero between evaluations */
     double *gap;
@@ -159,6 +168,27 @@ typedef struct {
 PHYSICS Vec3 node_normal(const Surfaces *s, int i)
 {
     return scale(1 / s->weight[i], s->area_vector[i]);
+}
+
+/* Of a triangle's corners 0, 1 and 2. It has no branch, which could not be predicted. */
+PHYSICS int next_corner(int corner)
+{
+    return (1 << corner) & 3;
+}
+
+/* The same among all corners. */
+PHYSICS int corner_after(int corner)
+{
+    int within = (int)((unsigned)corner % 3);
+    return corner - within + next_corner(within);
+}
+
+/* The edge that leaves a node at one of its corners. */
+PHYSICS Vec3 edge_from(const Surfaces *s, int corner)
+{
+    const Vec3 *x = s->triangle[(unsigned)corner / 3].corner;
+    int within = (int)((unsigned)corner % 3);
+    return sub(x[next_corner(within)], x[within]);
 }
 
 PHYSICS bool is_own_run(const NearRun *run, int owner)

@@ -161,6 +161,7 @@ static void allocate_state(Layout *layout)
     s->pressure = arena_take(memory, nodes, sizeof(double));
     s->node = arena_take(memory, nodes, sizeof(NodeState));
     s->weight = arena_take(memory, nodes, sizeof(double));
+    s->star = arena_take(memory, nodes, sizeof(Star));
     s->gap = arena_take(memory, nodes, sizeof(double));
     s->contact_sum = arena_zeros(memory, 3 * nodes, sizeof(long long));
     s->drift = arena_zeros(memory, 1, sizeof(Vec3));

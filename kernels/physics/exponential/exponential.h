@@ -199,7 +199,7 @@ TEAM Lanczos lanczos_in(const Workpiece *w, double step, double *scratch)
     l.size = encoded_size(w->model, w->body);
     l.depth = lanczos_depth(w->model, w->body, step);
     l.spare = scratch;
-    l.field = l.spare + 9 * (size_t)w->triangle_count;
+    l.field = l.spare + spare_size(w->body);
     l.basis = l.field + l.size;
     l.diagonal = l.basis + (size_t)(l.depth + 1) * l.size;
     l.beside = l.diagonal + l.depth;

@@ -53,7 +53,7 @@ typedef struct Drag {
 
 /* Stretching is the sum over the triangles of the squares of two linear forms. */
 typedef struct {
-    float forms[2][3][3]; /* by corner and axis */
+    float forms[2][3][4]; /* by corner and axis, padded with a zero */
 } Element;
 
 typedef struct {
@@ -122,12 +122,18 @@ PHYSICS int lanczos_depth(const Stiffness *model, const BodyModel *body, double 
                : 0;
 }
 
+/* The doubles that an operator may use: a padded vector for each node and each corner. */
+PHYSICS size_t spare_size(const BodyModel *body)
+{
+    return 4 * (size_t)range_count(body->nodes) + 12 * (size_t)range_count(body->triangles);
+}
+
 /* The doubles that a team needs for one stage of a body. */
 PHYSICS size_t stage_scratch(const Stiffness *model, const BodyModel *body, double step)
 {
     size_t depth = (size_t)lanczos_depth(model, body, step);
     return (depth + 2) * (size_t)encoded_size(model, body) +
-           9 * (size_t)range_count(body->triangles) + depth * (depth + 2 + 2 * EXPONENTIAL_STAGES);
+           spare_size(body) + depth * (depth + 2 + 2 * EXPONENTIAL_STAGES);
 }
 
 #endif

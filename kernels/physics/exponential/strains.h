@@ -7,6 +7,7 @@
 
 #include "kernels/physics/exponential/workpiece.h"
 #include "kernels/physics/membrane.h"
+#include "kernels/physics/padded.h"
 #include "kernels/physics/viscous/arrays.h"
 
 /* Velocity over force, times the viscosity and a node's spacing. It is about four times the truth
@@ -42,6 +43,7 @@ TEAM void set_form(const Workpiece *w, int t, int which, EnergySlopes slopes)
         to[0] = (float)form.x;
         to[1] = (float)form.y;
         to[2] = (float)form.z;
+        to[3] = 0;
     }
 }
 
@@ -111,36 +113,45 @@ TEAM void set_bending(const Workpiece *w, const Vec3 *u, Vec3 *out, double *spar
  * corners, where the nodes then collect them. */
 TEAM void apply_strains(const Workpiece *w, const Vec3 *u, Vec3 *out, double *spare)
 {
-    Vec3 *at_corners = (Vec3 *)spare;
+    Padded *moves = (Padded *)spare, *forces = moves + w->node_count;
     if (w->body->membrane.bending_modulus > 0)
         set_bending(w, u, out, spare);
     else
         FOR_TEAM (i, w->node_count)
             out[i] = vec3(0, 0, 0);
-    FOR_TEAM (t, w->triangle_count) {
-        const Element *e = &w->elements[t];
+    FOR_TEAM (i, w->node_count) {
+        set_padded(&moves[i], u[i]);
+        if (TEAM_SIZE == 1)
+            set_padded(&forces[i], vec3(0, 0, 0));
+    }
+    team_sync();
+    const int *corners = w->s->corner_node + 3 * (size_t)w->body->triangles.first;
+    const int first_node = w->body->nodes.first, triangles = w->triangle_count;
+    const Element *elements = w->elements;
+    FOR_TEAM (t, triangles) {
+        Padded forms[2][3], moved[3];
         int nodes[3];
-        double first = 0, second = 0;
         TEAM_UNROLL
         for (int a = 0; a < 3; a++) {
-            nodes[a] = node_at_corner(w, 3 * t + a);
-            first += dot(element_form(e, 0, a), u[nodes[a]]);
-            second += dot(element_form(e, 1, a), u[nodes[a]]);
+            nodes[a] = corners[3 * t + a] - first_node;
+            moved[a] = moves[nodes[a]];
+            widen(&forms[0][a], elements[t].forms[0][a]);
+            widen(&forms[1][a], elements[t].forms[1][a]);
         }
+        double first = three_dots(forms[0], moved), second = three_dots(forms[1], moved);
         TEAM_UNROLL
         for (int a = 0; a < 3; a++) {
-            Vec3 force =
-                add_scaled(scale(first, element_form(e, 0, a)), second, element_form(e, 1, a));
+            Padded force = first * forms[0][a] + second * forms[1][a];
             if (TEAM_SIZE == 1)
-                out[nodes[a]] = add(out[nodes[a]], force);
-            else
-                at_corners[3 * t + a] = force;
+ forces[nodes[a]] = forces[nodes[a]] + force;
+ else
+ forces[3 * t + a] = force;
         }
     }
     team_sync();
-    FOR_TEAM (i, TEAM_SIZE == 1 ? 0 : w->node_count)
-        for (Range k = spokes_of(w, i); k.first < k.end; k.first++)
-            out[i] = add(out[i], at_corners[spoke_corner(w, k.first)]);
+    FOR_TEAM (i, w->node_count)
+        for (Range k = TEAM_SIZE == 1 ? range(0, 1) : spokes_of(w, i); k.first < k.end; k.first++)
+            out[i] = add(out[i], unpadded(&forces[TEAM_SIZE == 1 ? i : spoke_corner(w, k.first)]));
 }
 
 #endif

@@ -4,7 +4,7 @@
 #define VCO_PHYSICS_VISCOUS_ARRAYS_H
 
 #include "kernels/physics/surfaces.h"
-#include "kernels/physics/viscous/padded.h"
+#include "kernels/physics/padded.h"
 
 #include <stddef.h>
 
