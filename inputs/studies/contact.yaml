@@ -3,7 +3,6 @@ case: ../vessel.yaml
 set:
   time.end: 100 ms
   output.every: 0.5 ms
-  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
 variants:
   38-cells,spring: {objects.rbc.count: 38}
   38-cells,rigid: {objects.rbc.count: 38, objects.vessel.spring: null, objects.vessel.rigid: true}

@@ -4,8 +4,7 @@ set:
   time.end: 1.5 s
   output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
   output.mesh_every: 20.44 ms
-  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
 vary:
-  objects.bubble.oscillation.delta: [0.1, 0.3, 0.2, 0.5, 0.74, 1] # the telling values first
-seeds: [1, 2]
+  objects.bubble.oscillation.delta: [0.1, 0.3, 0.5, 1]
+seeds: [1, 2, 3]
 figure: {panels: [swept, radial, outlet, asphericity], after: 1 s, window: 50 ms, label: δ}

@@ -4,7 +4,6 @@ set:
   time.end: 1.5 s
   output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
   output.mesh_every: 20.44 ms
-  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
 vary:
   flow.centerline: [2.4 mm/s, 4.7 mm/s, 7 mm/s, 9.4 mm/s]
 seeds: [1, 2]

@@ -4,7 +4,6 @@ set:
   time.end: 1.5 s
   output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
   output.mesh_every: 20.44 ms
-  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
   objects.rbc: null
 seeds: [1]
 figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}

@@ -4,7 +4,6 @@ set:
   time.end: 1.5 s
   output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
   output.mesh_every: 20.44 ms
-  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
   objects.bubble.coating.soft_radius: 1 um
   objects.bubble.oscillation.min_radius: 0.85 um
 seeds: [1]

@@ -4,7 +4,6 @@ set:
   time.end: 2 s
   output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
   output.mesh_every: 20.44 ms
-  numerics.refine.contact: 1 # for the paper's mean of about 1,500 triangles on a bubble
   objects.bubble.oscillation.start: 0.5 s # the paper waits 4 s
-seeds: [1, 2]
+seeds: [1, 2, 3, 4]
 figure: {panels: [radial, asphericity, outlet, haematocrit], after: 1.5 s, window: 100 ms}
