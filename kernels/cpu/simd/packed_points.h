@@ -26,23 +26,23 @@ REAL_FUNCTION Real3 packed_points(const PackedCluster *packed, int lane, Real3 c
                 add3(load3(packed->fine + lane, CLUSTER), fine));
 }
 
-static bool has_pair_within(const PackedCluster *packed, double limit)
+static bool has_pair_within(const PackedCluster *packed, int size, double limit)
 {
     scalar points[3 * CLUSTER];
     for (int l = 0; l < CLUSTER; l += LANES)
         store3(points + l, CLUSTER, packed_points(packed, l, zero3(), zero3()));
     unsigned close = 0;
-    for (int j = 0; j < CLUSTER; j++)
+    for (int j = 0; j < size; j++)
         for (int l = 0; l < CLUSTER; l += LANES) {
             Real3 r =
                 sub3(load3(points + l, CLUSTER), real3(REAL(points[j]), REAL(points[CLUSTER + j]),
                                                        REAL(points[2 * CLUSTER + j])));
             close |= lanes_less(dot3(r, r), REAL(limit * limit)) << l & ~(1U << j);
         }
-    return close != 0;
+    return (close & ((1U << size) - 1)) != 0;
 }
 
-/* A short cluster repeats its first point, and so counts as uneven. */
+/* A short cluster repeats its first point. */
 static void pack_point_set(const PointSum *sum, PointSet *set)
 {
     PackedCluster *packed =
@@ -60,9 +60,10 @@ static void pack_point_set(const PointSum *sum, PointSet *set)
             put_vec3(packed[c].coarse + l, CLUSTER, coarse);
             put_vec3(packed[c].fine + l, CLUSTER, sub(x, coarse));
         }
-        packed[c].uneven = SIMD_SINGLE && set == sum->targets &&
-                           has_pair_within(&packed[c], 3e-7 * length(box_half(boxes[c])) /
-                                                           fmax(sum->plan.tolerance, 1e-5));
+        packed[c].uneven =
+            SIMD_SINGLE && set == sum->targets &&
+            has_pair_within(&packed[c], cluster_size(set, c),
+                            3e-7 * length(box_half(boxes[c])) / fmax(sum->plan.tolerance, 1e-5));
     }
 }
 
