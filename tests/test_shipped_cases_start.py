@@ -57,3 +57,18 @@ def test_a_study_starts_and_draws_its_figure(study, tmp_path):
 
 def test_the_tables_kept_with_the_manual_are_small():
     assert sum(path.stat().st_size for path in ROOT.glob("docs/**/*.csv")) < 2e6
+
+
+def test_a_study_that_is_shared_among_machines_keeps_the_others_runs(tmp_path):
+    study, report = INPUTS / "studies/switch-on.yaml", tmp_path / "report"
+    small = ["--set", "time.end=0", "--set", "objects.rbc.count=5", "--report", report, "--keep"]
+    start(study, tmp_path / "here", *small, "--only", "seed=1")
+    first = [(report / name).read_text("utf-8") for name in ("switch-on-runs.csv", "switch-on.csv")]
+    start(study, tmp_path / "there", *small, "--only", "seed=3")
+    runs = read_table(report / "switch-on-runs.csv")
+    assert list(runs["status"]) == ["done", "not started", "done", "not started"]
+    assert first[0].splitlines()[1] in (report / "switch-on-runs.csv").read_text("utf-8")
+    assert (report / "switch-on.csv").read_text("utf-8").startswith(first[1])
+    bubbles = load(tmp_path / "there/seed=3").objects.where(name="bubble")
+    assert runs["bubble.layer_share"][2] == np.mean(bubbles["radial_position"] > 7e-6)
+    assert (report / "switch-on-paths.png").stat().st_size > 0

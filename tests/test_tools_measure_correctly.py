@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vcobim import Frame, InputError, Table, averages, raster, units
+from vcobim import Frame, InputError, Table, averages, margination, raster, units
 from vcobim.plan import Plan, read_plan
 from vcobim.results import Tube
 from vcobim.sweep import make_slots
@@ -128,3 +128,11 @@ def test_runs_are_dealt_out_to_gpus_and_cores(monkeypatch):
     assert [s.threads for s in make_slots(20, None, None, [])] == [1] * 8
     assert [s.threads for s in make_slots(2, None, None, [])] == [4] * 2
     assert [s.threads for s in make_slots(20, None, 4, [])] == [4] * 2
+
+
+def test_the_share_of_time_in_the_layer_counts_every_object():
+    # One object is always outside, and the other for a third of each turn: sin > 1/2.
+    times = (np.arange(1200) + 0.5) / 120
+    paths = np.column_stack([8 + 0 * times, 6 + 2 * np.sin(2 * np.pi * times)])
+    table = Table({"time": np.repeat(times, 2), "radial_position": paths.ravel()})
+    assert margination.layer_share(table, 7).mean == pytest.approx(2 / 3)

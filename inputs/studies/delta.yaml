@@ -7,4 +7,9 @@ set:
 vary:
   objects.bubble.oscillation.delta: [0.1, 0.3, 0.5, 1]
 seeds: [1, 2, 3]
-figure: {panels: [swept, radial, outlet, asphericity], after: 1 s, window: 50 ms, label: δ}
+figure:
+  panels: [swept, radial, outlet, asphericity]
+  after: 1 s
+  window: 50 ms
+  label: δ
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

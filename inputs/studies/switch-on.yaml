@@ -6,4 +6,8 @@ set:
   output.mesh_every: 20.44 ms
   objects.bubble.oscillation.start: 0.5 s # the paper waits 4 s
 seeds: [1, 2, 3, 4]
-figure: {panels: [radial, asphericity, outlet, haematocrit], after: 1.5 s, window: 100 ms}
+figure:
+  panels: [radial, asphericity, outlet, haematocrit]
+  after: 1.5 s
+  window: 100 ms
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

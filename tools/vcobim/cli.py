@@ -208,12 +208,13 @@ def run_study(a: Arguments) -> int:
     layout = study.read_layout(plan)
     folder = a.out or Path("results", "studies", plan.name)
     status = _launch(a, plan, folder)
-    return _announce(*study.report(plan, layout, folder, a.report or folder)) or status
+    return _announce(*study.report(plan, layout, folder, a.report or folder, a.keep)) or status
 
 
 def _study_arguments(parser: Parser) -> None:
     _launch_arguments(parser, "results/studies/NAME")
     parser.add_argument("--report", type=Path, metavar="DIR", help="for the figure and tables")
+    parser.add_argument("--keep", action="store_true", help="keep the rows of runs made elsewhere")
 
 
 def run_rheometer(a: Arguments) -> int:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from . import plots
+from . import margination, plots
 from .errors import InputError
 from .plan import Plan, check_keys
 from .results import Run, has_results, load
-from .sweep import gather
-from .tables import Table, write_table
-from .units import parse_time
+from .sweep import member_row
+from .tables import Table, read_rows, read_table, write_table
+from .units import parse_length, parse_time
 
 FIGURE_KEYS = {
     "panels": list,
@@ -22,16 +22,20 @@ FIGURE_KEYS = {
     "key": str,
     "label": str,
     "log": bool,
+    "layer": object,
 }
 THINNED_COLUMNS = ("radial_position", "asphericity")
 THINNED_ROWS = 1000  # for a whole study: about 100 kB
+LEAST_BINS = 50
 DIGITS = 4
+Row = dict[str, object]
 
 
 @dataclass(frozen=True)
 class Layout:
     panels: list[str]
     options: plots.Options
+    layer: float | None = None  # the distance from the axis at which the cell-free layer starts
 
 
 def read_layout(plan: Plan) -> Layout:
@@ -42,7 +46,8 @@ def read_layout(plan: Plan) -> Layout:
         raise InputError(f"{plan.name}: figure.panels must list some of: {', '.join(plots.CHARTS)}")
     for key in given.keys() & {"after", "window"}:
         given[key] = parse_time(given[key])
-    return Layout(panels, plots.Options(**given))
+    layer = parse_length(given.pop("layer")) if "layer" in given else None
+    return Layout(panels, plots.Options(**given), layer)
 
 
 def _series(run: Run) -> Iterator[tuple[dict[str, object], Table]]:
@@ -52,7 +57,7 @@ def _series(run: Run) -> Iterator[tuple[dict[str, object], Table]]:
         objects = table.split("id")
         for part in objects if len(objects) < plots.CROWD else [table]:
             own_id = None if len(objects) >= plots.CROWD else int(part["id"][0])
-            yield {"run": run.label, "name": name, "id": own_id}, part
+            yield {"name": name, "id": own_id}, part
 
 
 def _thin(table: Table, bins: int) -> Iterator[dict[str, object]]:
@@ -68,21 +73,52 @@ def _thin(table: Table, bins: int) -> Iterator[dict[str, object]]:
         yield row
 
 
-def thinned_rows(runs: list[Run]) -> list[dict[str, object]]:
-    series = [entry for run in runs for entry in _series(run)]
-    bins = max(1, THINNED_ROWS // max(1, len(series)))
-    return [head | row for head, table in series for row in _thin(table, bins)]
+def _thinned_rows(name: str, run: Run, run_count: int) -> list[Row]:
+    series = list(_series(run))
+    bins = max(LEAST_BINS, THINNED_ROWS // max(1, len(series) * run_count))
+    return [{"run": name} | head | row for head, table in series for row in _thin(table, bins)]
 
 
-def report(plan: Plan, layout: Layout, folder: Path, target: Path) -> list[Path]:
-    """Writes the figure and the tables for as much of the study as has run."""
-    paths = (folder / member.name for member in plan.members())
-    runs = [load(path) for path in paths if has_results(path)]
+def _rows_by_run(path: Path) -> dict[str, list[Row]]:
+    """Of an earlier report."""
+    rows: dict[str, list[Row]] = {}
+    for row in read_rows(path) if path.exists() else []:
+        rows.setdefault(str(row.get("run")), []).append(row)
+    return rows
+
+
+def report(
+    plan: Plan, layout: Layout, folder: Path, target: Path, keep: bool = False
+) -> list[Path]:
+    """Writes the figures and the tables for as much of the study as has run.
+
+    With `keep`, a run that is not in the folder keeps its rows in the target's tables.
+    """
+    members, after = plan.members(), layout.options.after
+    runs = {m.name: load(folder / m.name) for m in members if has_results(folder / m.name)}
     if not runs:
         raise InputError(f"{folder} holds no run of this study yet")
     target.mkdir(parents=True, exist_ok=True)
-    figure, summary, series = (target / (plan.name + end) for end in (".png", "-runs.csv", ".csv"))
-    gather(plan, folder, summary, layout.options.after, DIGITS)
-    write_table(series, thinned_rows(runs), DIGITS)
-    plots.save(plots.draw(layout.panels, runs, layout.options), figure)
-    return [figure, summary, series]
+    endings = (".png", "-runs.csv", ".csv", "-paths.png")
+    figure, summary, series, paths = (target / (plan.name + end) for end in endings)
+    old_summary, old_series = (_rows_by_run(path) if keep else {} for path in (summary, series))
+    summary_rows: list[Row] = []
+    series_rows: list[Row] = []
+    for member in members:
+        row, run = member_row(folder, member, after), runs.get(member.name)
+        if run is None:
+            exact = {key: row[key] for key in member.choices}
+            summary_rows += [old | exact for old in old_summary.get(member.name, [row])]
+            series_rows += old_series.get(member.name, [])
+            continue
+        if layout.layer is not None:
+            row |= margination.layer_columns(run, layout.layer, after)
+        summary_rows.append(row)
+        series_rows += _thinned_rows(member.name, run, len(members))
+    write_table(summary, summary_rows, DIGITS)
+    write_table(series, series_rows, DIGITS)
+    plots.save(plots.draw(layout.panels, list(runs.values()), layout.options), figure)
+    if layout.layer is None:
+        return [figure, summary, series]
+    plots.save(margination.draw_paths(read_table(series), layout.layer), paths)
+    return [figure, summary, series, paths]

@@ -62,7 +62,7 @@ def _averages(run: Run, after: float | None) -> dict[str, object]:
     return row
 
 
-def _row(folder: Path, member: Member, after: float | None) -> dict[str, object]:
+def member_row(folder: Path, member: Member, after: float | None) -> dict[str, object]:
     row: dict[str, object] = {"run": member.name}
     row |= {k: v if type(v) in (int, float) else spell(v) for k, v in member.choices.items()}
     if not has_results(folder / member.name):
@@ -80,4 +80,4 @@ def _row(folder: Path, member: Member, after: float | None) -> dict[str, object]
 
 def gather(plan: Plan, folder: Path, path: Path, after: float | None, digits: int = 8) -> None:
     """Writes a row for each member, whether done, unfinished or not started."""
-    write_table(path, (_row(folder, member, after) for member in plan.members()), digits)
+    write_table(path, (member_row(folder, member, after) for member in plan.members()), digits)

@@ -79,6 +79,12 @@ def read_table(path: Path) -> Table:
     return Table({name: np.concatenate(part) for name, part in zip(header, parts, strict=True)})
 
 
+def read_rows(path: Path) -> list[dict[str, object]]:
+    """The rows of a small table, as `write_table` takes them."""
+    table = read_table(path)
+    return [{name: table[name][row].item() for name in table} for row in range(table.row_count)]
+
+
 def _format(value: object, digits: int) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.{digits}g}"

@@ -40,15 +40,23 @@ def unit_for(name: str, values: ArrayLike) -> Unit:
     return Unit(_typeset(symbol), 1.0)
 
 
-def parse_time(text: object) -> float:
-    """Seconds, from `0.5`, `500 ms` or `20us`."""
+def _parse(text: object, unit: str, kind: str, example: str) -> float:
     try:
         try:
-            seconds = float(str(text))
+            value = float(str(text))
         except ValueError:
-            seconds = quantity(str(text), "s")
+            value = quantity(str(text), unit)
     except (InputError, MissingSolverError) as error:
-        raise InputError(f"'{text}' is not a time, such as 0.5 or 20us: {error}") from None
-    if not 0 <= seconds < np.inf:
-        raise InputError(f"'{text}' is not a time from 0 on")
-    return seconds
+        raise InputError(f"'{text}' is not a {kind}, such as {example}: {error}") from None
+    if not 0 <= value < np.inf:
+        raise InputError(f"'{text}' is not a {kind} from 0 on")
+    return value
+
+
+def parse_time(text: object) -> float:
+    """Seconds, from `0.5`, `500 ms` or `20us`."""
+    return _parse(text, "s", "time", "0.5 or 20us")
+
+
+def parse_length(text: object) -> float:
+    return _parse(text, "m", "length", "7 um")
