@@ -3,27 +3,7 @@
 #include "host/stokes/walls/list.h"
 #include "kernels/common/box_tree.h"
 #include "kernels/common/images.h"
-
-typedef double real, scalar;
-#define REAL(c) ((double)(c))
-#define REAL_FUNCTION static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 3")
-#define real_if_less(a, b, x, y) ((a) < (b) ? (x) : (y))
-#define real_max greater
-#define real_min lesser
-#define real_rsqrt(x) (1 / sqrt(x))
-#define real_reciprocal(x) (1 / (x))
-#define real_log log
-#define real_atan2 atan2
-
-#include "kernels/physics/real3.h"
-
-#include "kernels/physics/green.h"
-
-#include "kernels/physics/near_fade.h"
-
-#include "kernels/physics/triangle_integrals.h"
-#include "kernels/physics/triangle_rule.h"
+#include "kernels/physics/in_double.h"
 
 typedef struct {
     Vec3 corner, edges[2];
@@ -45,11 +25,6 @@ typedef struct {
     Image image;  /* in which it is sought */
     Vec3 place;
 } Search;
-
-static Real3 as_real3(Vec3 v)
-{
-    return real3(v.x, v.y, v.z);
-}
 
 static Vec3 centre_of(const Facet *facet)
 {
