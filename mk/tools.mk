@@ -20,5 +20,10 @@ GRID_STAGE := $(BUILD)/tools/benchmarks/grid_stage
 $(GRID_STAGE): $(GRID_STAGE).o $(addprefix $(BUILD)/host/cli/,points_file.o arguments.o) $(BUILD)/internal.a
 	$(call say,LINK) $(LINK) $^ $(LDLIBS) -o $@
 
-bench: $(BUILD)/vcobim $(GRID_STAGE) $(call python_packages,bench) ## measure speed against the targets; ARGS='--only sums' picks parts
+SERIAL_SHARE := $(BUILD)/tools/benchmarks/serial_share
+
+$(SERIAL_SHARE): $(SERIAL_SHARE).o $(BUILD)/internal.a
+	$(call say,LINK) $(LINK) $^ $(LDLIBS) -Wl,--wrap=GOMP_parallel,--wrap=GOMP_single_start,--wrap=GOMP_task -o $@
+
+bench: $(BUILD)/vcobim $(GRID_STAGE) $(SERIAL_SHARE) $(call python_packages,bench) ## measure speed against the targets; ARGS='--only sums' picks parts
 	PYTHONPATH=tools $(VENV_PYTHON) tools/benchmarks/speed.py --build $(BUILD) $(ARGS)

@@ -198,3 +198,13 @@ def test_bench_gives_consistent_figures_as_a_table_and_as_json(vcobim):
     assert per_evaluation * run["evaluations_per_second"] == pytest.approx(1, rel=1e-3)
     cpu_seconds = run["y_per_simulated_ms"] * report["y_seconds"] * run["simulated_seconds"] * 1e3
     assert cpu_seconds == pytest.approx(run["cpu_seconds"], rel=1e-3)
+
+
+@pytest.mark.once
+def test_bench_measures_only_what_follows_the_skipped_time(vcobim):
+    case = ROOT / "inputs/drop-in-shear.yaml"
+    fixed = ["--set", "time={end: 0.05, step: 0.01, integrator: rk4}", "--backend", "cpu"]
+    result = vcobim("bench", case, *fixed, "--skip", "0.04", "--json")
+    (run,) = json.loads(result.stdout)["runs"]
+    assert (run["steps"], run["simulated_seconds"]) == (1, pytest.approx(0.01))
+    assert "leaves nothing" in vcobim("bench", case, *fixed, "--skip", "0.05", status=2).stderr

@@ -29,6 +29,7 @@ typedef struct {
     int length_count;
     int steps;   /* 0 if not given */
     double time; /* 0 if not given */
+    double skip; /* the simulated time before the measurement */
     vco_backend backends[MAX_BACKENDS];
     int backend_count;
 } Plan;
@@ -91,7 +92,10 @@ static bool time_steps(vco_simulation *sim, vco_world *world, const Plan *plan, 
     double end = vco_get_state(sim).end, duration = plan->time;
     if (duration == 0 && end == 0)
         return REJECT(err, "the case ends at time 0, so say with --time how long to step");
-    if (!take_steps(sim, m, WARM_UP_STEPS, (end > 0 ? end : duration) / 2, err))
+    if (duration == 0 && plan->skip >= end)
+        return REJECT(err, "--skip leaves nothing of the case, which ends at %g s", end);
+    if (plan->skip > 0 ? !take_steps(sim, m, INT_MAX, plan->skip, err)
+                       : !take_steps(sim, m, WARM_UP_STEPS, (end > 0 ? end : duration) / 2, err))
         return false;
     if (duration == 0 && plan->steps == 0 && m->length > 0)
         duration = 1e-3 / m->length;
@@ -162,8 +166,11 @@ static bool make_plan(const Invocation *invocation, Plan *plan, vco_error *err)
         return REJECT(err, "--lengths is for the built-in vessel, not for a case");
     if (!argument_list(arguments, "--lengths", NULL, 1, plan->lengths, &plan->length_count, err) ||
         !argument_count(arguments, "--steps", &plan->steps, err) ||
-        !argument_quantity(arguments, "--time", "s", &plan->time, err))
+        !argument_quantity(arguments, "--time", "s", &plan->time, err) ||
+        !argument_quantity(arguments, "--skip", "s", &plan->skip, err))
         return false;
+    if (!(plan->skip >= 0))
+        return REJECT(err, "--skip must not be negative");
     if (argument(arguments, "--time") && !(plan->time > 0))
         return REJECT(err, "--time must be positive");
     for (int i = 0; has_lengths && i < plan->length_count; i++)
@@ -213,6 +220,7 @@ static const Flag flags[] = {
     {"--lengths", "N,...", "vessels so many times as long as the paper's (default: 1)"},
     {"--time", "T", "simulated time to measure (default: 1 ms over the length)"},
     {"--steps", "N", "steps to measure instead (default for CASE: 20)"},
+    {"--skip", "T", "simulated time to run first, unmeasured (default: three steps)"},
     SET_FLAG,
     COMPUTE_FLAGS,
     {"--json", NULL, "print JSON instead of a table"},

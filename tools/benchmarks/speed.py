@@ -156,11 +156,29 @@ class Bench:
         hours = run["cpu_seconds"] / run["simulated_seconds"] / 3600
         note = f"{hours:.2g} core-hours a simulated second, over the first {self.duration}"
         yield Row(
-            "the paper's vessel, a simulated ms", run["y_per_simulated_ms"], "Y", 200, note=note
+            "the paper's vessel, a simulated ms", run["y_per_simulated_ms"], "Y", 30, note=note
         )
         yield Row(
             "one evaluation of it", run["y_per_evaluation"], "Y", note=f"{run['nodes']} nodes"
         )
+
+    def dense(self) -> Iterator[Row]:
+        settings = ["rbc.count=41", "rbc.viscosity_ratio=5", "bubble.count=0"]
+        options = [word for setting in settings for word in ("--set", f"objects.{setting}")]
+        run = self.vessel("dense", *options, "--skip", "80 ms", "--time", "20 ms")
+        note = f"{run['evaluations']} evaluations of {run['y_per_evaluation']:.2g} Y"
+        work = "41 cells of viscosity ratio 5, a simulated ms from 80 to 100"
+        yield Row(work, run["y_per_simulated_ms"], "Y", 35, note=note)
+
+    def serial(self) -> Iterator[Row]:
+        for work, case, steps, most in (
+            ("the vessel", VESSEL, 50, 3),
+            ("1,000 red cells", SUSPENSION, 10, 1),
+        ):
+            found = self.call(self.build / "tools/benchmarks/serial_share", case, steps)
+            note = f"{found['regions_per_step']:.0f} parallel regions a step"
+            share = 100 * found["serial_share"]
+            yield Row(f"the serial share of a step of {work}", share, "%", most, note=note)
 
     def parallel(self) -> Iterator[Row]:
         """A shared machine's speed drifts, so each reading has its own run on one core."""
@@ -275,7 +293,9 @@ PARTS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     for part in (
         Bench.sums,
         Bench.cost,
+        Bench.dense,
         Bench.parallel,
+        Bench.serial,
         Bench.viscous,
         Bench.unbounded,
         Bench.host,
