@@ -7,14 +7,14 @@
 enum { BLOCK_SIZE = 1 << 20 };
 
 /* Appends one zlib stream. The fastest level loses little: mantissas hardly compress at any. */
-static bool deflate_onto(Text *out, const void *data, size_t size, Error *err)
+static bool deflate_onto(Text *out, const void *data, size_t size)
 {
     size_t start = out->size;
     uLongf room = compressBound(size);
     char *stream = text_extend(out, room);
     if (!stream || compress2((Bytef *)stream, &room, data, size, Z_BEST_SPEED) != Z_OK) {
         out->failed = true;
-        return OUT_OF_MEMORY(err);
+        return false;
     }
     out->size = start + room;
     out->data[out->size] = '\0';
@@ -51,8 +51,7 @@ static void add_compressed(Draft *file, const char *data, size_t size)
     text_append(&header, layout, sizeof layout);
     for (size_t start = 0; start < size; start += BLOCK_SIZE) {
         size_t before = blocks.size, left = size - start;
-        Error err;
-        if (!deflate_onto(&blocks, data + start, left < BLOCK_SIZE ? left : BLOCK_SIZE, &err))
+        if (!deflate_onto(&blocks, data + start, left < BLOCK_SIZE ? left : BLOCK_SIZE))
             break;
         uint64_t deflated_size = blocks.size - before;
         text_append(&header, &deflated_size, sizeof deflated_size);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The file's arrays. Each is drawn body by body in a pass of its own, to save memory. */
+/* The arrays over points and triangles. Each is drawn body by body in a pass of its own, to save memory. */
 typedef enum {
     POINTS,
     VELOCITY,
@@ -16,14 +16,12 @@ typedef enum {
     POINT_IDS,
     CORNERS,
     OFFSETS,
-    TRIANGLE_IDS,
-    SHIFTS,
-    NAMES,
-    TYPES
+    TRIANGLE_IDS
 } ArrayName;
 
 typedef struct {
     const Snapshot *now;
+    Vec3 *shifts; /* of each body, into the image that is drawn */
     ArrayName wanted;
     Text array;
     int point_count, triangle_count;
@@ -141,12 +139,16 @@ static Vec3 shift_toward(const Cell *cell, const Body *body, Vec3 anchor)
     return sub(vec3(0, 0, 0), cell_floor(cell, add(sub(mesh_centroid(&body->mesh), anchor), half)));
 }
 
-static void add_labels(Drawing *drawing, const ObjectSpec *spec, Vec3 shift)
+static Vec3 *find_shifts(const System *system)
 {
-    const char *type = object_type_name(spec->type);
-    add_to(drawing, NAMES, spec->name, strlen(spec->name) + 1);
-    add_to(drawing, TYPES, type, strlen(type) + 1);
-    add_to(drawing, SHIFTS, &shift, sizeof shift);
+    Vec3 *shifts = calloc((size_t)system->body_count + 1, sizeof *shifts), anchor = vec3(0, 0, 0);
+    for (int b = 0; shifts && b < system->body_count; b++) {
+        const Body *body = &system->bodies[b];
+        if (body->copy == 0)
+            anchor = anchor_of(system, body->spec);
+        shifts[b] = shift_toward(system_cell(system), body, anchor);
+    }
+    return shifts;
 }
 
 static void draw(Drawing *drawing, ArrayName wanted)
@@ -158,12 +160,9 @@ static void draw(Drawing *drawing, ArrayName wanted)
     const System *system = now->system;
     const Cell *cell = system_cell(system);
     Matrix gradient = flow_gradient_at(system, system->time, now->piece_time);
-    Vec3 anchor = vec3(0, 0, 0);
     for (int b = 0, first = 0; b < system->body_count; b++) {
         const Body *body = &system->bodies[b];
-        if (body->copy == 0)
-            anchor = anchor_of(system, body->spec);
-        Vec3 shift = shift_toward(cell, body, anchor);
+        Vec3 shift = drawing->shifts[b];
         Subject subject = {b,
                            &body->mesh,
                            cell,
@@ -171,7 +170,6 @@ static void draw(Drawing *drawing, ArrayName wanted)
                            now->tractions + first,
                            now->wall_stresses + first,
                            rows_times(gradient.row, shift)};
-        add_labels(drawing, body->spec, shift);
         add_surface(drawing, &subject, shift);
         first += body->mesh.node_count;
     }
@@ -192,18 +190,22 @@ static void add_field_data(Draft *file, Drawing *drawing)
     vtk_array(file, "TimeValue", VTK_FLOAT64, 1, &system->time, 1);
     if (system->spec->cell.periodic)
         vtk_array(file, "cell", VTK_FLOAT64, 3, system_cell(system)->basis, 3);
-    add_array(file, drawing, SHIFTS, "image_shift", VTK_FLOAT64, 3);
-    draw(drawing, NAMES);
-    vtk_strings(file, "object_names", &drawing->array, (size_t)system->body_count);
-    draw(drawing, TYPES);
-    vtk_strings(file, "object_types", &drawing->array, (size_t)system->body_count);
+    vtk_array(file, "image_shift", VTK_FLOAT64, 3, drawing->shifts, (size_t)system->body_count);
+    for (int types = 0; types < 2; types++) {
+        drawing->array.size = 0;
+        for (const Body *body = system->bodies; body < system->bodies + system->body_count; body++) {
+            const char *label = types ? object_type_name(body->spec->type) : body->spec->name;
+            text_append(&drawing->array, label, strlen(label) + 1);
+        }
+        vtk_strings(file, types ? "object_types" : "object_names", &drawing->array, (size_t)system->body_count);
+    }
     text_add(&file->pending, "</FieldData>\n");
 }
 
-/* Any pass before it has found the counts. */
 static void add_piece(Draft *file, Drawing *drawing)
 {
     Text *xml = &file->pending;
+    draw(drawing, POINT_IDS); /* for the counts */
     text_printf(xml, "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n", drawing->point_count,
                 drawing->triangle_count);
     text_add(xml, "<PointData Vectors=\"velocity\">\n");
@@ -224,13 +226,16 @@ static void add_piece(Draft *file, Drawing *drawing)
 bool vtp_write(const Snapshot *now, const char *path, Error *err)
 {
     Draft file;
-    if (!vtk_open(&file, path, "PolyData", err))
+    Drawing drawing = {.now = now, .shifts = find_shifts(now->system)};
+    if (!(drawing.shifts || OUT_OF_MEMORY(err)) || !vtk_open(&file, path, "PolyData", err)) {
+        free(drawing.shifts);
         return false;
-    Drawing drawing = {.now = now};
+    }
     text_add(&file.pending, "<PolyData>\n");
     add_field_data(&file, &drawing);
     add_piece(&file, &drawing);
     bool ok = vtk_close(&file, "PolyData", text_check(&drawing.array, err), err);
     text_release(&drawing.array);
+    free(drawing.shifts);
     return ok;
 }

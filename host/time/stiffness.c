@@ -96,8 +96,8 @@ static bool find_contact(Attempt *a, bool *found, Error *err)
 static bool consider_takeover(MethodChoice *choice, Attempt *a, double longest, double *step,
                               Error *err)
 {
-    double gentle;
-    if (!attempt_gentle_step(a, &gentle, err))
+    double gentle = INFINITY;
+    if (*step < longest / 3 && !attempt_gentle_step(a, &gentle, err))
         return false;
     if (*step > GROWING * choice->exponential_step)
         choice->steps = 0;

@@ -6,7 +6,7 @@ NODES_PER_CELL, VOLUME_PER_CELL = 362, 78**3 / 1000  # in cubic micrometres
 GHOST_SHELL = 7.1  # micrometres round a rank's box in which it holds the cells
 
 # Seconds for each node and evaluation.
-OWN_KERNELS = 170e3 / 5e12 + 6e3 / 1e12
+OWN_KERNELS = 140e3 / 5e12 + 6e3 / 1e12
 GHOST_KERNELS = 2e3 / 1e12
 OWN_TRANSFERS, GHOST_TRANSFERS = 120 / 20e9, 24 / 20e9 + 24 / 5e9
 HOST_GAIN = 4  # of a rank's threads
