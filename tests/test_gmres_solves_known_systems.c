@@ -62,12 +62,14 @@ static void dense_algebra_matches_plain_loops(void **state)
 typedef struct {
     double matrix[N][N], inverse[N][N]; /* [column][row] */
     bool preconditioned;
+    double sketch_error; /* which is added to the diagonal of the operator that finds corrections */
     double b[N], x[N];
 } Problem;
 
 typedef struct {
     Backend *backend;
     const double *matrix, *inverse;
+    double sketch_error;
 } Matrices;
 
 static void multiply(Backend *backend, const double *matrix, const double *x, double *y)
@@ -83,6 +85,13 @@ static void apply(void *context, const double *x, double *y)
     multiply(m->backend, m->matrix, x, y);
 }
 
+static void sketch(void *context, const double *x, double *y)
+{
+    const Matrices *m = context;
+    apply(context, x, y);
+    m->backend->combine(m->backend, x, N, 1, &m->sketch_error, 1, y);
+}
+
 static void precondition(void *context, const double *x, double *y)
 {
     const Matrices *m = context;
@@ -96,11 +105,14 @@ static GmresResult solve(Problem *p, int restart, double goal)
     Arena memory = open_on(subject_options(0));
     assert_ok(gmres_init(&gmres, &memory, space_new(&memory, NULL, N, 0), restart, &err), err);
     Matrices m = {memory.backend, arena_upload(&memory, p->matrix, 1, sizeof p->matrix),
-                  arena_upload(&memory, p->inverse, 1, sizeof p->inverse)};
+                  arena_upload(&memory, p->inverse, 1, sizeof p->inverse), p->sketch_error};
     const double *b = arena_upload(&memory, p->b, 1, sizeof p->b);
     double *x = arena_upload(&memory, p->x, 1, sizeof p->x);
-    LinearOperator a = {
-        .apply = apply, .precondition = p->preconditioned ? precondition : NULL, .context = &m};
+    LinearOperator a = {.apply = apply,
+                        .precondition = p->preconditioned ? precondition : NULL,
+                        .context = &m,
+                        .sketch = sketch,
+                        .sketch_error = p->sketch_error};
     GmresResult result = gmres_solve(&gmres, a, b, x, goal);
     memory.backend->download(memory.backend, p->x, x, sizeof p->x);
     gmres_release(&gmres);
@@ -179,6 +191,17 @@ static void an_ill_conditioned_system_is_solved_and_preconditioning_helps(void *
     assert_int_equal(assert_solved(&helped, 100, 1e-7).iterations, 1);
 }
 
+/* The correction is 50 times the residual, and so is the effect of the sketch's error. */
+static void a_sketch_is_not_trusted_with_a_large_correction(void **state)
+{
+    (void)state;
+    Problem p = perturbed_identity(0);
+    for (int i = 0; i < N; i += 2)
+        p.matrix[i][i] = 0.02;
+    p.sketch_error = 3e-3;
+    assert_solved(&p, 20, 0.03);
+}
+
 static void a_zero_right_hand_side_needs_no_iteration(void **state)
 {
     (void)state;
@@ -223,6 +246,7 @@ int main(void)
         cmocka_unit_test(unsymmetric_systems_are_solved_with_any_restart),
         cmocka_unit_test(iterations_equal_the_distinct_eigenvalues),
         cmocka_unit_test(an_ill_conditioned_system_is_solved_and_preconditioning_helps),
+        cmocka_unit_test(a_sketch_is_not_trusted_with_a_large_correction),
         cmocka_unit_test(a_zero_right_hand_side_needs_no_iteration),
         cmocka_unit_test(a_stall_is_reported_after_one_cycle),
         cmocka_unit_test(a_system_without_a_solution_is_not_called_solved),

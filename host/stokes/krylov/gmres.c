@@ -117,6 +117,11 @@ static bool run_cycle(const Gmres *gmres, LinearOperator a, double *x, double go
         regular &= diagonal > 1e-4 * column_of(gmres, 0)[0];
     }
     add_correction(gmres, a, k, g, x);
+    double correction2 = 0; /* which the sketch's error multiplies; it may dwarf the residual */
+    for (int j = 0; j < k; j++)
+        correction2 += g[j] * g[j];
+    if (a.sketch_error * sqrt(correction2) > result->residual)
+        result->residual = a.sketch_error * sqrt(correction2);
     return regular && k <= 20 && reachable == goal;
 }
 
