@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The arrays over points and triangles. Each is drawn body by body in a pass of its own, to save memory. */
+/* The arrays over points and triangles. Each is drawn body by body in a pass of its own, to save
+ * memory. */
 typedef enum {
     POINTS,
     VELOCITY,
@@ -193,11 +194,13 @@ static void add_field_data(Draft *file, Drawing *drawing)
     vtk_array(file, "image_shift", VTK_FLOAT64, 3, drawing->shifts, (size_t)system->body_count);
     for (int types = 0; types < 2; types++) {
         drawing->array.size = 0;
-        for (const Body *body = system->bodies; body < system->bodies + system->body_count; body++) {
+        for (const Body *body = system->bodies; body < system->bodies + system->body_count;
+             body++) {
             const char *label = types ? object_type_name(body->spec->type) : body->spec->name;
             text_append(&drawing->array, label, strlen(label) + 1);
         }
-        vtk_strings(file, types ? "object_types" : "object_names", &drawing->array, (size_t)system->body_count);
+        vtk_strings(file, types ? "object_types" : "object_names", &drawing->array,
+                    (size_t)system->body_count);
     }
     text_add(&file->pending, "</FieldData>\n");
 }

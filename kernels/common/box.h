@@ -68,7 +68,9 @@ static inline Vec3 box_half(Box box)
 }
 
 #if defined(_OPENMP) && !defined(__cplusplus)
-#pragma omp declare reduction(unite:Box : omp_out = box_union(omp_out, omp_in)) initializer(omp_priv = box_empty())
+#pragma omp declare reduction(unite:Box                                                            \
+                              : omp_out = box_union(omp_out, omp_in))                              \
+    initializer(omp_priv = box_empty())
 #endif
 
 #endif

@@ -69,7 +69,8 @@ typedef struct {
 static Bins bins_along(Extent extent, int items)
 {
     int count = items < MOST_BINS ? items : MOST_BINS;
-    return (Bins){extent.axis, count, extent.low, extent.sides[0] > 1e-30F ? ((float)count - 0.5F) / extent.sides[0] : 0};
+    return (Bins){extent.axis, count, extent.low,
+                  extent.sides[0] > 1e-30F ? ((float)count - 0.5F) / extent.sides[0] : 0};
 }
 
 static int bin_of(Bins bins, const KdItem *item)

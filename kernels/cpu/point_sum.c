@@ -135,7 +135,7 @@ static void sum_locate(PointSum *sum, const Vec3 *sources, int own_count, int so
         targets == sources && target_count == own_count ? &sum->own : &sum->other_targets;
     Vec3 corner = wrapping_corner(sum, sources, own_count, targets, target_count);
     sort_points(sum, &sum->own, corner, sources, own_count);
-    sort_points(sum, &sum->ghosts, corner, source_count > own_count ? sources + own_count : NULL,
+    sort_points(sum, &sum->ghosts, corner, own_count > 0 ? sources + own_count : sources,
                 source_count - own_count);
     if (sum->targets != &sum->own)
         sort_points(sum, sum->targets, corner, targets, target_count);

@@ -52,7 +52,8 @@ void wide_tree_fit(Cpu *cpu, WideTree *tree, const Cell *cell, const Box *boxes,
     int leaves = tree->levels > 1 ? tree->level_first[1] : 1;
 #pragma omp parallel for num_threads(cpu->threads) reduction(unite : fractional) if (leaves > 16)
     for (int n = 0; n < leaves; n++)
-        fractional = box_union(fractional, fill_leaf(&nodes[n], cell, boxes + (size_t)n * FAN, count - n * FAN));
+        fractional = box_union(
+            fractional, fill_leaf(&nodes[n], cell, boxes + (size_t)n * FAN, count - n * FAN));
     tree->cell = *cell;
     tree->fractional = fractional;
     for (int level = 1; level < tree->levels; level++) {

@@ -61,7 +61,8 @@ PHYSICS bool star_is_clear_of(const Star *star, const TriangleState *t, Vec3 x, 
     double tilt = dot(star->axis, t->area_vector);
     double room = fabs(dot(first, t->area_vector)) - d * t->area -
                   greater(star->high, -star->low) * fabs(tilt);
-    return room > 0 && room * room > star->radius * star->radius * (t->area * t->area - tilt * tilt);
+    return room > 0 &&
+           room * room > star->radius * star->radius * (t->area * t->area - tilt * tilt);
 }
 
 PHYSICS bool has_corner_at(const Surfaces *s, int triangle, int node)

@@ -144,8 +144,8 @@ typedef struct {
     TriangleState *triangle;
     TriangleForces *triangle_forces; /* these two only for the bodies that this rank steps */
     NodeState *node;
-    double *weight;         /* a third of the adjacent areas */
-    Vec3 *area_vector;      /* a third of the adjacent area vectors: the gradient of the volume */
+    double *weight;    /* a third of the adjacent areas */
+    Vec3 *area_vector; /* a third of the adjacent area vectors: the gradient of the volume */
     Star *star;
     NearList near;          /* of the nodes */
     long long *contact_sum; /* 3 for each node, in fixed point; zero between evaluations */

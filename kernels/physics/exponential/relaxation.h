@@ -132,8 +132,8 @@ PHYSICS size_t spare_size(const BodyModel *body)
 PHYSICS size_t stage_scratch(const Stiffness *model, const BodyModel *body, double step)
 {
     size_t depth = (size_t)lanczos_depth(model, body, step);
-    return (depth + 2) * (size_t)encoded_size(model, body) +
-           spare_size(body) + depth * (depth + 2 + 2 * EXPONENTIAL_STAGES);
+    return (depth + 2) * (size_t)encoded_size(model, body) + spare_size(body) +
+           depth * (depth + 2 + 2 * EXPONENTIAL_STAGES);
 }
 
 #endif

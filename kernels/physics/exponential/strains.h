@@ -143,9 +143,9 @@ TEAM void apply_strains(const Workpiece *w, const Vec3 *u, Vec3 *out, double *sp
         for (int a = 0; a < 3; a++) {
             Padded force = first * forms[0][a] + second * forms[1][a];
             if (TEAM_SIZE == 1)
- forces[nodes[a]] = forces[nodes[a]] + force;
- else
- forces[3 * t + a] = force;
+                forces[nodes[a]] = forces[nodes[a]] + force;
+            else
+                forces[3 * t + a] = force;
         }
     }
     team_sync();

@@ -3,8 +3,8 @@
 #ifndef VCO_PHYSICS_VISCOUS_ARRAYS_H
 #define VCO_PHYSICS_VISCOUS_ARRAYS_H
 
-#include "kernels/physics/surfaces.h"
 #include "kernels/physics/padded.h"
+#include "kernels/physics/surfaces.h"
 
 #include <stddef.h>
 
