@@ -17,7 +17,7 @@ struct KernelSet {
     void (*fourier_reshape)(PointSum *sum);
     void (*fourier_release)(PointSum *sum);
     void (*fourier_locate)(PointSum *sum);
-    /* Follows real_space, whose packed strengths it uses if it can. */
+    /* Follows real_space, whose packed strengths it uses. */
     void (*fourier)(PointSum *sum, Vec3 *out);
 
     void (*near_find)(Near *near, const Surfaces *s, const Targets *targets);

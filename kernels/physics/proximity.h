@@ -128,11 +128,6 @@ PHYSICS double facing_of(const Surfaces *s, int i, const TriangleState *t)
     return dot(s->area_vector[i], t->area_vector) / (s->weight[i] * t->area);
 }
 
-PHYSICS bool faces_alike(const Surfaces *s, int i, const TriangleState *t)
-{
-    return dot(s->area_vector[i], t->area_vector) > 0.5 * s->weight[i] * t->area;
-}
-
 /* The distance to the nearest other surface, as far as the near list reaches. */
 PHYSICS void node_gap(const Surfaces *s, Operands unused, int i)
 {
@@ -188,7 +183,7 @@ PHYSICS void node_clearance(const Surfaces *s, Operands v, int i)
         for (int k = run->contacts.first; k < run->contacts.end; k++) {
             int triangle = s->near.triangles[k];
             const TriangleState *t = &s->triangle[triangle];
-            if ((own && (faces_alike(s, i, t) || has_corner_at(s, triangle, i))) ||
+            if ((own && (facing_of(s, i, t) > 0.5 || has_corner_at(s, triangle, i))) ||
                 star_is_clear_of(&star, t, x, limit))
                 continue;
             double found = clearance_from(s, i, x, triangle, own, limit);

@@ -13,6 +13,11 @@ typedef struct {
     bool uneven; /* it has a pair too close to be told apart from its centre */
 } PackedCluster;
 
+static const PackedCluster *packed_cluster(const PointSet *set, int cluster)
+{
+    return (const PackedCluster *)set->packed.data + cluster;
+}
+
 /* Adding and subtracting this rounds to a multiple of 2^-8. */
 REAL_FUNCTION Vec3 coarse_part(Vec3 x)
 {

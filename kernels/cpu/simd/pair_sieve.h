@@ -16,7 +16,7 @@ typedef struct {
 REAL_FUNCTION void sieve_cluster(const PointSet *sources, int cluster, int first_index,
                                  const Sieve *sieve, SourceBatch *batch)
 {
-    const PackedCluster *packed = (const PackedCluster *)sources->packed.data + cluster;
+    const PackedCluster *packed = packed_cluster(sources, cluster);
     unsigned present = (1U << cluster_size(sources, cluster)) - 1;
     Real3 coarse = broadcast_vec3(add(packed->origin, sieve->coarse));
     for (int l = 0; l < CLUSTER; l += LANES) {

@@ -45,11 +45,6 @@ typedef struct {
     scalar targets[3 * CLUSTER], velocities[3 * CLUSTER];
 } Frame;
 
-static const PackedCluster *packed_cluster(const PointSet *set, int cluster)
-{
-    return (const PackedCluster *)set->packed.data + cluster;
-}
-
 static void place_frame(Frame *frame, Box box)
 {
     const PackedCluster *packed = packed_cluster(frame->sum->targets, frame->cluster);
