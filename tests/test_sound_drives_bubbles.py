@@ -66,6 +66,43 @@ def test_long_steps_give_the_shapes_of_short_ones_and_resume(vcobim):
     assert (parts / "objects.csv").read_bytes() == (whole / "objects.csv").read_bytes()
 
 
+@pytest.mark.once
+def test_a_bubble_deforms_as_its_tension_runs_out(vcobim):
+    """For small deformations dD/dt = 5/6 (shear rate - D σ/μR), and σ falls steadily to zero."""
+    bubble, shear, exponent = sound.Bubble(), 5000, 3 * sound.EXPONENT
+    radius = bubble.radius / np.sqrt(1 + bubble.initial_tension / sound.ELASTICITY)
+    at_rest = sound.AMBIENT + 2 * bubble.initial_tension / bubble.radius
+    gas = at_rest * (bubble.radius / radius) ** exponent
+    phase, pace = np.arcsin((gas - sound.AMBIENT) / bubble.amplitude), 2 * np.pi * bubble.frequency
+    squeezing = bubble.amplitude * pace * np.cos(phase)
+    slope = 2 * sound.ELASTICITY * squeezing / (exponent * gas + 4 * sound.ELASTICITY / radius)
+    wanted = shear * np.sqrt(5 / 12 * np.pi * sound.VISCOSITY * radius / slope)
+    changes = {
+        "flow.gradient": [[0, shear, 0], [0, 0, 0], [0, 0, 0]],
+        "objects.bubble.triangles": 720,
+        "time.end": float(phase / pace),
+        "output": {"every": 1e-3},
+    }
+    table = read_table(vcobim.run(changed(COARSE, changes)) / "objects.csv")
+    assert table["taylor_deformation"][-1] == pytest.approx(wanted, rel=0.04)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("tension", [0, 0.02])
+def test_a_period_costs_less_than_thirty_steps(vcobim, tension):
+    changes = {"objects.bubble.coating.initial_tension": tension, "output": {"every": 1.25e-3}}
+    table = read_table(vcobim.run(changed(COARSE, changes | {"time.end": 5e-3})) / "run.csv")
+    assert table["evaluations"][-1] < 5 * 30 * 3
+
+
+def test_check_warns_of_a_shell_without_tension_in_silence(vcobim):
+    slack = {"objects.bubble.coating.initial_tension": 0}
+    for silence in ({"ultrasound": None}, {"ultrasound.start": 1e-3}):
+        assert "warning: bubble has no tension in silence" in check(vcobim, slack | silence)
+        assert "warning" not in check(vcobim, silence)
+    assert "warning" not in check(vcobim, slack)
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

@@ -139,6 +139,14 @@ double body_tension_at(const Body *body, double time, double piece_time)
     return stiff ? spec->coating.stiff_tension : spec->coating.soft_tension;
 }
 
+double body_piece_tension(const Body *body, double piece_time)
+{
+    double tension = body_tension_at(body, piece_time, piece_time);
+    return tension > 0 && has_elastic_coating(body->spec) && body_oscillates_at(body, piece_time)
+               ? shell_tension(body->spec, body->response->greatest)
+               : tension;
+}
+
 /* The first time after `time` that lies `offset` cycles into a period. */
 static double next_in_cycle(const OscillationSpec *o, double offset, double time)
 {
@@ -187,5 +195,27 @@ double system_next_jump(const System *system, double time)
                           : body->spec->oscillation.given ? next_oscillation_jump(body, time)
                                                           : next_constant_flux_jump(body, time));
     }
+    return next;
+}
+
+/* The tension falls steadily, and `last` before its end can relax a shape just once more. */
+static double next_slackening(const Body *body, double viscosity, double time)
+{
+    double kink = next_kink(body->response, time), lead = ABRUPT / body->response->frequency;
+    double tension = isfinite(kink) ? body_tension_at(body, kink - lead, kink - lead) : 0;
+    if (!(tension > 0 && body_tension_at(body, kink, kink) < tension / 100))
+        return INFINITY;
+    double radius = sphere_radius(body_volume_at(body, kink));
+    double last = sqrt(2 * spec_shape_friction(body->spec, viscosity, radius) * lead / tension);
+    double spans = (kink - time) / last;
+    return spans > 2.3 ? kink - 2 * last : spans > 1.3 ? kink - last : INFINITY;
+}
+
+double system_next_slackening(const System *system, double time)
+{
+    double next = INFINITY;
+    for (const Body *body = system->bodies; body < system->bodies + system->body_count; body++)
+        if (body->response && has_elastic_coating(body->spec))
+            next = fmin(next, next_slackening(body, system->spec->viscosity, time));
     return next;
 }

@@ -25,6 +25,10 @@ double body_volume_at(const Body *body, double time);
 double body_flux_at(const Body *body, double time, double piece_time);
 double body_tension_at(const Body *body, double time, double piece_time);
 
+/* One tension for a whole piece: where the sound stretches a shell, the greatest that it reaches.
+ */
+double body_piece_tension(const Body *body, double piece_time);
+
 /* The frequency with which its volume oscillates, or 0; and whether that has begun. */
 double body_frequency(const Body *body);
 bool body_oscillates_at(const Body *body, double time);
@@ -35,5 +39,10 @@ double body_peak_flux(const Body *body);
 /* The first jump or kink of any flux or tension, or row of the waveform's table, later than `time`
  * by more than rounding; or infinity. */
 double system_next_jump(const System *system, double time);
+
+/* The next time at which a step must end because a shell is about to buckle, or infinity. Its
+ * bubble starts to deform in the last instants of its tension, which no error estimate of a long
+ * step sees. */
+double system_next_slackening(const System *system, double time);
 
 #endif

@@ -132,6 +132,20 @@ static void report_sound(const vco_options *out, const System *system)
             100 * inertia);
 }
 
+static void report_slack_shells(const vco_options *out, const Case *c, double shear_rate)
+{
+    for (const ObjectSpec *spec = c->objects; spec < c->objects + c->object_count; spec++) {
+        bool driven = spec->oscillation.given || spec->flux != 0 ||
+                      (spec->gas.given && c->ultrasound.given && c->ultrasound.start == 0);
+        if (shear_rate > 0 && has_elastic_coating(spec) && spec->coating.initial_tension == 0 &&
+            !driven)
+            notify(out,
+                   "warning: %s has no tension in silence, so the flow will draw it out without "
+                   "end; set coating.initial_tension",
+                   spec->name);
+    }
+}
+
 static void report_run_time(const vco_options *out, double seconds)
 {
     static const struct {
@@ -172,5 +186,6 @@ void report_case(const vco_options *out, Case *c, const System *system)
     CaseNumbers numbers = measure_case(system);
     report_numbers(out, system, numbers);
     report_sound(out, system);
+    report_slack_shells(out, c, numbers.shear_rate);
     report_cost(out, system, numbers.shear_rate);
 }

@@ -5,6 +5,7 @@
 #include "host/model/saved_system.h"
 #include "host/run/object_view.h"
 #include "host/setup/build.h"
+#include "host/time/apart.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -135,9 +136,9 @@ bool simulation_step(Simulation *sim, double until, Error *err)
     if (crossed >= 0)
         notify(&sim->options,
                "warning: %s passes through itself at time %.9g s, so the flow there is wrong; give "
-               "it more "
-               "triangles, or a membrane that resists bending",
-               system_body_name(sim->system, crossed, name, sizeof name), sim->system->time);
+               "it more triangles, or %s",
+               system_body_name(sim->system, crossed, name, sizeof name), sim->system->time,
+               remedy_for_folds(&sim->system->bodies[crossed]));
     sim->crossing_is_known |= crossed >= 0;
     return !sim->solver_is_stale;
 }

@@ -63,8 +63,9 @@ bool apartness_holds(Apartness *apart, Error *err)
             return FAIL(
                 err,
                 "%s cannot be kept from passing through itself at time %.9g s; give it more "
-                "triangles, a membrane that resists bending, or a stronger repulsion",
-                system_body_name(system, b, name, sizeof name), system->time);
+                "triangles, %s, or a stronger repulsion",
+                system_body_name(system, b, name, sizeof name), system->time,
+                remedy_for_folds(&system->bodies[b]));
         double least = least_allowed_gap(system->spec);
         if (now.from_others < 0 ||
             (now.from_others < before.from_others && before.from_others >= least))

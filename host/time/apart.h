@@ -26,6 +26,12 @@ void apartness_keep(Apartness *apart);
 /* If the bodies' present meshes overlap, says so in the error. It needs no evaluation. */
 void blame_overlap(const Domain *domain, Error *err);
 
+/* What would keep the body from passing through itself, beside more triangles. */
+static inline const char *remedy_for_folds(const Body *body)
+{
+    return is_fluid_surface(body) ? "a higher tension" : "a membrane that resists bending";
+}
+
 /* The first body that passes through itself at the start, or -1. */
 int apartness_self_crossing(const Apartness *apart);
 

@@ -137,8 +137,10 @@ void body_rates(const System *system, int index, Moment moment, const Vec3 *velo
         for (int i = 0; i < body->mesh.node_count; i++)
             rates[i] = add(motion, cross(spin, sub(body->mesh.nodes[i], pivot)));
     } else if (is_fluid_surface(body)) {
+        /* The present tension would start the mesh turning in the instant before a shell buckles.
+         */
         double relaxation =
-            body_tension_at(body, moment.time, moment.piece_time) /
+            body_piece_tension(body, moment.piece_time) /
             spec_shape_friction(body->spec, system->spec->viscosity, body_area_radius(body));
         follow_shape(&body->mesh, relaxation, velocities, rates);
     } else {

@@ -246,7 +246,9 @@ static void propose_after_success(Stepper *stepper, double longest, double step,
             next_size(fmin(planned, control->after_jump), step,
                       pow(JUMP_ERROR / error, 1 / (error > JUMP_ERROR ? JUMP_ORDER : order)), error,
                       retried ? 1 : 3);
-        control->proposal = fmin(planned, 2.5 * fmax(step, control->after_jump));
+        /* In sound, a tension grows from nothing, so most of its relaxation is still to come. */
+        double growth = stepper->attempt.system->spec->ultrasound.given ? 0.8 : 2.5;
+        control->proposal = fmin(planned, growth * fmax(step, control->after_jump));
         return;
     }
     double factor = 0.9 * pow(error, -0.85 / order) * pow(control->last_error, 0.2 / order);
@@ -302,7 +304,7 @@ static void accept(Stepper *stepper, double end)
     system->time = end;
 }
 
-static bool advance(Stepper *stepper, double stop, Error *err)
+static bool advance(Stepper *stepper, double stop, double until, Error *err)
 {
     Attempt *a = &stepper->attempt;
     double *proposal = &stepper->control.proposal, time = a->system->time;
@@ -313,7 +315,7 @@ static bool advance(Stepper *stepper, double stop, Error *err)
     if (adaptive && isnan(*proposal)) {
         if (!attempt_gentle_step(a, proposal, err))
             return false;
-        *proposal = fmin(*proposal, stop - time);
+        *proposal = fmin(*proposal, until - time);
     }
     MethodChoice *method = &stepper->control.method;
     double longest = longest_step(a->system);
@@ -405,6 +407,15 @@ static bool prepare_step(Stepper *stepper, double next_jump, Error *err)
     return stepper->evaluated || evaluate_present(stepper, err);
 }
 
+static double next_stop(const Stepper *stepper, double jump, double until)
+{
+    const System *system = stepper->attempt.system;
+    double stop = stepper->attempt.tableau->error_order > 0
+                      ? fmin(jump, system_next_slackening(system, system->time))
+                      : jump;
+    return stop < until * (1 - 1e-12) ? stop : until;
+}
+
 bool stepper_step(Stepper *stepper, double until, Error *err)
 {
     System *system = stepper->attempt.system;
@@ -415,7 +426,7 @@ bool stepper_step(Stepper *stepper, double until, Error *err)
     if (!sheared_cell_has_room(system, err) || !prepare_step(stepper, jump, err))
         return false;
     return attempt_anchor(&stepper->attempt, stepper->control.piece_time, err) &&
-           advance(stepper, jump < until * (1 - 1e-12) ? jump : until, err);
+           advance(stepper, next_stop(stepper, jump, until), until, err);
 }
 
 const Vec3 *stepper_velocities(const Stepper *stepper)
