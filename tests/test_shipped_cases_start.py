@@ -47,8 +47,8 @@ def test_a_study_starts_and_draws_its_figure(study, tmp_path):
     table = read_table(tmp_path / f"{study.stem}-runs.csv")
     done = table.where(status="done")
     assert set(done["run"]) == ends and table.row_count == len(members)
-    assert np.isfinite(done["bubble.ux"]).all()
     runs = load_all(tmp_path)
+    assert all(np.isfinite(done[f"{name}.ux"]).all() for name in runs[0].names)
     assert len({str(run.case) for run in runs}) == len(ends)
     # The paper's range is an eighth of a red cell's radius, also where there are no red cells.
     assert all(run.case["repulsion"]["range"] == 0.5e-6 for run in runs if run.tube)
@@ -72,3 +72,7 @@ def test_a_study_that_is_shared_among_machines_keeps_the_others_runs(tmp_path):
     bubbles = load(tmp_path / "there/seed=3").objects.where(name="bubble")
     assert runs["bubble.layer_share"][2] == np.mean(bubbles["radial_position"] > 7e-6)
     assert (report / "switch-on-paths.png").stat().st_size > 0
+    means = read_table(report / "switch-on-means.csv")
+    assert (list(means["seeds"]), list(means["seeds_done"])) == ([4], [2])
+    wanted = np.nanmean(runs["bubble.radial_position"])
+    assert means["bubble.radial_position"][0] == pytest.approx(wanted, rel=1e-3)

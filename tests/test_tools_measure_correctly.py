@@ -1,9 +1,11 @@
 """The Python tools' tables, averages and rasteriser, against values that geometry gives."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from vcobim import Frame, InputError, Table, averages, margination, raster, units
+from vcobim import Frame, InputError, Table, averages, ensemble, margination, raster, units
 from vcobim.plan import Plan, read_plan
 from vcobim.results import Tube
 from vcobim.sweep import make_slots
@@ -136,3 +138,19 @@ def test_the_share_of_time_in_the_layer_counts_every_object():
     paths = np.column_stack([8 + 0 * times, 6 + 2 * np.sin(2 * np.pi * times)])
     table = Table({"time": np.repeat(times, 2), "radial_position": paths.ravel()})
     assert margination.layer_share(table, 7).mean == pytest.approx(2 / 3)
+
+
+def test_seeds_are_pooled_and_unfinished_runs_left_out():
+    members = Plan("p", Path("case.yaml"), vary={"a.b": [1, 2]}, seeds=[1, 2, 3, 4]).members()
+    shares = {1: [0.2, 0.4, 0.9, 0.0], 2: [0.5, 0.5, 0.5, 0.5]}
+    rows = [
+        member.choices
+        | {"status": "done" if member.choices["seed"] < 4 else "unfinished"}
+        | {"share": shares[member.choices["a.b"]][member.choices["seed"] - 1], "share.error": 0.03}
+        for member in members
+    ]
+    scattered, alike = ensemble.pooled_rows(members, rows)
+    assert [scattered[key] for key in ("run", "a.b", "seeds", "seeds_done")] == ["b=1", 1, 4, 3]
+    assert scattered["share"] == pytest.approx(0.5)
+    assert scattered["share.error"] == pytest.approx(np.sqrt((0.09 + 0.01 + 0.16) / (2 * 3)))
+    assert alike["share.error"] == pytest.approx(0.03 / np.sqrt(3))

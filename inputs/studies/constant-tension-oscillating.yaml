@@ -10,4 +10,7 @@ variants:
   soft: {objects.bubble.surface_tension: 2.5 uN/m}
   stiff: {objects.bubble.surface_tension: 50 uN/m}
 seeds: [1]
-figure: {panels: [radial, haematocrit], after: 1 s}
+figure:
+  panels: [radial, haematocrit]
+  after: 1 s
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

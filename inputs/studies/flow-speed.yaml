@@ -7,4 +7,8 @@ set:
 vary:
   flow.centerline: [2.4 mm/s, 4.7 mm/s, 7 mm/s, 9.4 mm/s]
 seeds: [1, 2]
-figure: {panels: [swept, radial], after: 1 s, label: centreline speed}
+figure:
+  panels: [swept, radial]
+  after: 1 s
+  label: centreline speed
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

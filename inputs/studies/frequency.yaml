@@ -7,4 +7,8 @@ set:
 vary:
   objects.bubble.oscillation.frequency: [1 kHz, 10 kHz]
 seeds: [1]
-figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
+figure:
+  panels: [radial, asphericity]
+  after: 1 s
+  window: 50 ms
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

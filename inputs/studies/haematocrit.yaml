@@ -12,4 +12,8 @@ variants:
   23-cells: {objects.rbc.count: 23}
   30-cells: {objects.rbc.count: 30}
 seeds: [1, 2]
-figure: {panels: [swept, haematocrit], after: 1 s, key: haematocrit}
+figure:
+  panels: [swept, haematocrit]
+  after: 1 s
+  key: haematocrit
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

@@ -8,4 +8,7 @@ set:
   objects.vessel.triangles: 1260
   objects.rbc.count: 30
 seeds: [1]
-figure: {panels: [radial, outlet], after: 1 s}
+figure:
+  panels: [radial, outlet]
+  after: 1 s
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

@@ -6,4 +6,8 @@ set:
   output.mesh_every: 20.44 ms
   objects.rbc: null
 seeds: [1]
-figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
+figure:
+  panels: [radial, asphericity]
+  after: 1 s
+  window: 50 ms
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

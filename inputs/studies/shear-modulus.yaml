@@ -7,4 +7,8 @@ set:
   objects.bubble.oscillation.delta: 0.3
   objects.rbc.membrane.shear_modulus: 5 uN/m
 seeds: [1, 2]
-figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
+figure:
+  panels: [radial, asphericity]
+  after: 1 s
+  window: 50 ms
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

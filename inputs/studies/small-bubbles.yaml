@@ -7,4 +7,8 @@ set:
   objects.bubble.coating.soft_radius: 1 um
   objects.bubble.oscillation.min_radius: 0.85 um
 seeds: [1]
-figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
+figure:
+  panels: [radial, asphericity]
+  after: 1 s
+  window: 50 ms
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

@@ -6,4 +6,7 @@ set:
   output.mesh_every: 20.44 ms
   objects.vessel.spring: 3.125e7 N/m^3
 seeds: [1]
-figure: {panels: [radial, outlet], after: 1 s}
+figure:
+  panels: [radial, outlet]
+  after: 1 s
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

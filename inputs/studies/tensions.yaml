@@ -8,4 +8,8 @@ variants:
   softer: {objects.bubble.coating.soft_tension: 0.5 uN/m}
   stiffer: {objects.bubble.coating.stiff_tension: 125 uN/m}
 seeds: [1]
-figure: {panels: [radial, asphericity], after: 1 s, window: 50 ms}
+figure:
+  panels: [radial, asphericity]
+  after: 1 s
+  window: 50 ms
+  layer: 7 um # the measure: the share of the time after `after` spent beyond this

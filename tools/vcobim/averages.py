@@ -58,13 +58,17 @@ def time_average(times: Array, values: Array) -> float:
     return float(np.average((values[1:] + values[:-1]) / 2, weights=np.diff(times)))
 
 
+def by_time(table: Table, column: str) -> Array:
+    """A column with a row for each time, and in it a value for each object."""
+    return table[column].reshape(len(np.unique(table["time"])), -1)
+
+
 def spread_in_time(table: Table, column: str) -> Spread:
     """The paper's error bar: the least and greatest value among the objects, averaged in time.
 
     A single object has no such spread, and gets its own least and greatest value.
     """
-    times = np.unique(table["time"])
-    values = table[column].reshape(len(times), -1)
+    times, values = np.unique(table["time"]), by_time(table, column)
     mean = time_average(times, values.mean(axis=1))
     if values.shape[1] == 1:
         return Spread(float(values.min()), mean, float(values.max()))

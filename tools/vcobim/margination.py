@@ -13,7 +13,7 @@ ABREAST = 4  # panels
 
 def layer_share(table: Table, radius: float) -> averages.Estimate:
     """The share of the rows' times that the objects' centroids are beyond a radius."""
-    beyond = table["radial_position"].reshape(len(np.unique(table["time"])), -1) > radius
+    beyond = averages.by_time(table, "radial_position") > radius
     return averages.mean_with_error(beyond.mean(axis=1))
 
 

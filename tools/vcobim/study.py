@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from . import margination, plots
+from . import ensemble, margination, plots
+from .ensemble import Row
 from .errors import InputError
 from .plan import Plan, check_keys
-from .results import Run, has_results, load
-from .sweep import member_row
+from .results import Run
+from .sweep import member_row, member_run
 from .tables import Table, read_rows, read_table, write_table
 from .units import parse_length, parse_time
 
@@ -28,7 +29,6 @@ THINNED_COLUMNS = ("radial_position", "asphericity")
 THINNED_ROWS = 1000  # for a whole study: about 100 kB
 LEAST_BINS = 50
 DIGITS = 4
-Row = dict[str, object]
 
 
 @dataclass(frozen=True)
@@ -95,17 +95,18 @@ def report(
     With `keep`, a run that is not in the folder keeps its rows in the target's tables.
     """
     members, after = plan.members(), layout.options.after
-    runs = {m.name: load(folder / m.name) for m in members if has_results(folder / m.name)}
+    runs = {m.name: run for m in members if (run := member_run(folder, m))}
     if not runs:
         raise InputError(f"{folder} holds no run of this study yet")
     target.mkdir(parents=True, exist_ok=True)
-    endings = (".png", "-runs.csv", ".csv", "-paths.png")
-    figure, summary, series, paths = (target / (plan.name + end) for end in endings)
+    endings = (".png", "-runs.csv", ".csv", "-means.csv", "-paths.png")
+    figure, summary, series, means, paths = (target / (plan.name + end) for end in endings)
     old_summary, old_series = (_rows_by_run(path) if keep else {} for path in (summary, series))
     summary_rows: list[Row] = []
     series_rows: list[Row] = []
     for member in members:
-        row, run = member_row(folder, member, after), runs.get(member.name)
+        run = runs.get(member.name)
+        row = member_row(folder, member, run, after)
         if run is None:
             exact = {key: row[key] for key in member.choices}
             summary_rows += [old | exact for old in old_summary.get(member.name, [row])]
@@ -113,12 +114,16 @@ def report(
             continue
         if layout.layer is not None:
             row |= margination.layer_columns(run, layout.layer, after)
-        summary_rows.append(row)
+        summary_rows.append(row | ensemble.error_columns(run, after))
         series_rows += _thinned_rows(member.name, run, len(members))
     write_table(summary, summary_rows, DIGITS)
     write_table(series, series_rows, DIGITS)
     plots.save(plots.draw(layout.panels, list(runs.values()), layout.options), figure)
-    if layout.layer is None:
-        return [figure, summary, series]
-    plots.save(margination.draw_paths(read_table(series), layout.layer), paths)
-    return [figure, summary, series, paths]
+    written = [figure, summary, series]
+    if layout.layer is not None:
+        plots.save(margination.draw_paths(read_table(series), layout.layer), paths)
+        written.append(paths)
+    if plan.seeds:
+        write_table(means, ensemble.pooled_rows(members, summary_rows), DIGITS)
+        written.append(means)
+    return written

@@ -62,12 +62,17 @@ def _averages(run: Run, after: float | None) -> dict[str, object]:
     return row
 
 
-def member_row(folder: Path, member: Member, after: float | None) -> dict[str, object]:
+def member_run(folder: Path, member: Member) -> Run | None:
+    return load(folder / member.name) if has_results(folder / member.name) else None
+
+
+def member_row(
+    folder: Path, member: Member, run: Run | None, after: float | None
+) -> dict[str, object]:
     row: dict[str, object] = {"run": member.name}
     row |= {k: v if type(v) in (int, float) else spell(v) for k, v in member.choices.items()}
-    if not has_results(folder / member.name):
+    if run is None:
         return row | {"status": "not started"}
-    run = load(folder / member.name)
     is_done = run.time >= run.case["time"]["end"] * (1 - 1e-9)
     row |= {
         "status": "done" if is_done else "unfinished",
@@ -80,4 +85,5 @@ def member_row(folder: Path, member: Member, after: float | None) -> dict[str, o
 
 def gather(plan: Plan, folder: Path, path: Path, after: float | None, digits: int = 8) -> None:
     """Writes a row for each member, whether done, unfinished or not started."""
-    write_table(path, (member_row(folder, member, after) for member in plan.members()), digits)
+    rows = (member_row(folder, m, member_run(folder, m), after) for m in plan.members())
+    write_table(path, rows, digits)
