@@ -43,7 +43,8 @@ def test_a_study_starts_and_draws_its_figure(study, tmp_path):
     plan = read_plan(study)
     members = plan.members()
     ends = {members[-1].name} | ({members[0].name} if study.stem == "delta" else set())
-    start(study, tmp_path, "--set", "time.end=0", *(f"--only={name}" for name in ends))
+    end = 1e-7 if study.stem == "viscosity" else 0  # which has no value until the springs stretch
+    start(study, tmp_path, "--set", f"time.end={end}", *(f"--only={name}" for name in ends))
     table = read_table(tmp_path / f"{study.stem}-runs.csv")
     done = table.where(status="done")
     assert set(done["run"]) == ends and table.row_count == len(members)

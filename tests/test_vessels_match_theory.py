@@ -267,3 +267,17 @@ def test_a_drive_that_cannot_work_is_refused(vcobim, changes, key, cause):
     case = vcobim.write_case(changed(case_of([4, 4, 6], {}, **SLIT), changes))
     message = vcobim("check", case, status=2).stderr
     assert key in message and cause in message
+
+
+@pytest.mark.parametrize("lumen", ["pipe", "slit"])
+def test_springs_that_have_not_stretched_give_no_viscosity(vcobim, lumen):
+    """The repulsion of a drop beside the wall pushes on it, but the wall holds no flow back."""
+    walls = SLIT if lumen == "slit" else {"pipe": tube(2, 300)}
+    springs = {name: wall | {"rigid": False, "spring": 100} for name, wall in walls.items()}
+    drop = DROP | {"center": [1.3, 2.5, 2.1 if lumen == "slit" else 1.6]}
+    case = case_of([4, 5, 5.5 if lumen == "slit" else 5], {"mean": [1, 0, 0]}, **springs, drop=drop)
+    case["repulsion"] = {"range": 0.4, "strength": 1}
+    flow = solve(vcobim, changed(case, {"time.end": 1, "output.every": 1})).flow
+    for column in ("flow_rate", "apparent_viscosity", "relative_viscosity"):
+        assert np.isnan(flow[column][0]) and flow[column][1] > 0
+    assert np.isnan(flow["discharge_haematocrit"][0])

@@ -2,6 +2,7 @@
 
 #include "host/geometry/gap.h"
 #include "host/model/barrier.h"
+#include "host/model/drive.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -199,6 +200,8 @@ bool gauge_read(Gauge *gauge, const System *system, const Vec3 *velocities, Gaug
     if (needs_sections(&system->lumen) &&
         !read_sections(gauge, system, velocities, frame, &measures->flow_rate, err))
         return false;
+    if (walls_are_slack(system))
+        measures->flow_rate = NAN;
     measures->wall_shear_stress = reading->walls.mean_stress;
     /* Where the walls drag equal flows to and fro, no share of the flow rate can be given. */
     double transport = system->lumen.length * measures->flow_rate;

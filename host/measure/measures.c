@@ -1,5 +1,6 @@
 #include "host/measure/measures.h"
 
+#include "host/model/drive.h"
 #include "host/model/moving_cell.h"
 #include "kernels/common/images.h"
 #include "kernels/common/matrix.h"
@@ -215,7 +216,7 @@ FlowMeasures measure_flow(const System *system, const Vec3 *strains, const Vec3 
     Vec3 force = {0, 0, 0};
     Matrix stress = matrix_diagonal(0);
     double hindered = 0, capsules = 0;
-    bool tube_holds = false; /* before its springs have stretched, a wall holds nothing back */
+    bool tube_holds = false;
     for (int b = 0, first = 0; cell->periodic && b < system->body_count; b++) {
         BodyFields fields = {&system->bodies[b], strains + first, tractions + first};
         first += fields.body->mesh.node_count;
@@ -239,7 +240,7 @@ FlowMeasures measure_flow(const System *system, const Vec3 *strains, const Vec3 
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             flow.particle_stress[i][j] = per_volume * component(stress.row[i], j);
-    if (tube_holds)
+    if (tube_holds && !walls_are_slack(system))
         finish_tube(system, hindered, &flow);
     return flow;
 }

@@ -109,3 +109,17 @@ bool waveform_is_sound(const WaveRow *rows, int count, int *row)
     *row = count - 1;
     return count > 1 && rows[count - 1].time > rows[0].time;
 }
+
+bool walls_are_slack(const System *system)
+{
+    DriveKind kind = drive_kind(system->spec);
+    if (system->time > 0 || kind == DRIVE_RATE || kind == DRIVE_PRESSURE)
+        return false;
+    bool any = false;
+    for (const Body *body = system->bodies; body < system->bodies + system->body_count; body++) {
+        if (body_is_wall(body) && body->spec->rigid)
+            return false;
+        any |= body_is_wall(body);
+    }
+    return any;
+}

@@ -21,6 +21,10 @@ const char *drive_key(const Case *c);
  * leaves that to the vessel's shape. */
 Vec3 drive_direction(const Case *c);
 
+/* At the start, walls on springs go with a mean flow and hold nothing back. No fluid then passes
+ * them, so a ratio to the flow rate has no meaning. */
+bool walls_are_slack(const System *system);
+
 /* The factor on the drive; 1 without a waveform. `piece_time` is as in schedule.h. */
 double waveform_at(const System *system, double time, double piece_time);
 

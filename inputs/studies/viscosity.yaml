@@ -7,9 +7,9 @@ set:
   output.mesh_every: 10 ms
   objects.bubble: null
 variants:
-  paper-cells,16: {objects.rbc.count: 15}
   paper-cells,45: {objects.rbc.count: 41, time.end: 0.3 s}
-  red-cells,16: {objects.rbc: {preset: red-cell, count: 16, inside: vessel}}
   red-cells,45: {objects.rbc: {preset: red-cell, count: 44, inside: vessel}, time.end: 0.3 s}
+  paper-cells,16: {objects.rbc.count: 15}
+  red-cells,16: {objects.rbc: {preset: red-cell, count: 16, inside: vessel}}
 seeds: [1]
 figure: {panels: [series, haematocrit], column: relative_viscosity, window: 10 ms}
