@@ -49,6 +49,7 @@ def test_a_study_starts_and_draws_its_figure(study, tmp_path):
     done = table.where(status="done")
     assert set(done["run"]) == ends and table.row_count == len(members)
     runs = load_all(tmp_path)
+    assert ("bubble" in runs[0].names) == (study.stem != "viscosity")
     assert all(np.isfinite(done[f"{name}.ux"]).all() for name in runs[0].names)
     assert len({str(run.case) for run in runs}) == len(ends)
     # The paper's range is an eighth of a red cell's radius, also where there are no red cells.

@@ -52,6 +52,12 @@ def averaging_start(run: Run, after: float | None) -> float:
     return after if after is not None and after < run.time else run.time / 2
 
 
+def averaged_rows(run: Run, name: str | None, column: str, after: float | None) -> Table:
+    """From `averaging_start` on: of the named objects, or else of the table with the column."""
+    table = run.table_with(column) if name is None else run.objects.where(name=name)
+    return table.rows(table["time"] >= averaging_start(run, after))
+
+
 def time_average(times: Array, values: Array) -> float:
     if len(times) == 1:
         return float(values[0])
@@ -85,8 +91,7 @@ def spread(
     """
     spreads, weights = [], []
     for run in runs:
-        table = run.table_with(column) if name is None else run.objects.where(name=name)
-        table = table.rows(table["time"] >= averaging_start(run, after))
+        table = averaged_rows(run, name, column, after)
         if table.row_count:
             spreads.append(spread_in_time(table, column))
             weights.append(np.ptp(table["time"]))

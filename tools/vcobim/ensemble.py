@@ -21,8 +21,7 @@ def error_columns(run: Run, after: float | None) -> Row:
     ]
     subjects += [(column, None, column) for column in TUBE_COLUMNS]
     for stem, name, column in subjects if run.tube else []:
-        table = run.table_with(column) if name is None else run.objects.where(name=name)
-        table = table.rows(table["time"] >= averages.averaging_start(run, after))
+        table = averages.averaged_rows(run, name, column, after)
         means = averages.by_time(table, column).mean(axis=1)
         columns[stem + ERROR] = averages.mean_with_error(means).error
     return columns

@@ -20,9 +20,8 @@ def layer_share(table: Table, radius: float) -> averages.Estimate:
 def layer_columns(run: Run, radius: float, after: float | None) -> dict[str, object]:
     """For each name, in a tube."""
     columns: dict[str, object] = {}
-    late = run.objects.rows(run.objects["time"] >= averages.averaging_start(run, after))
     for name in run.names if run.tube else []:
-        share = layer_share(late.where(name=name), radius)
+        share = layer_share(averages.averaged_rows(run, name, "radial_position", after), radius)
         columns |= {f"{name}.layer_share": share.mean, f"{name}.layer_share.error": share.error}
     return columns
 
