@@ -1,7 +1,7 @@
 # Not in the paper: gas bubbles of real tension, in phase, among real red cells; and in silence.
 case: ../breathing-vessel.yaml
 set:
-  time.end: 1 s
+  time.end: 0.75 s
   output.every: 5.11 ms # out of step with the ultrasound, so that averages see every phase
   output.mesh_every: 20.44 ms
   objects.rbc: {preset: red-cell, count: 15, inside: vessel}
@@ -14,6 +14,6 @@ variants:
 seeds: [1]
 figure:
   panels: [radial, asphericity]
-  after: 0.5 s
+  after: 0.25 s
   window: 50 ms
   layer: 7 um # the measure: the share of the time after `after` spent beyond this
