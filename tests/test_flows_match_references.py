@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.program import BINARY
-from validate import blood, exact, fundamental, page, shear, spectral, steady
+from validate import exact, fundamental, page, shear, spectral, steady
 from validate.runner import Runner
 
 
@@ -102,12 +102,6 @@ def test_the_default_integrators_order_is_not_that_of_bs3_in_disguise(run):
         shear.final_positions(run, name, shortest, True) for name in ("auto", "bs3")
     )
     assert np.abs(default - explicit).max() > 1e-9
-
-
-def test_pries_law_gives_its_published_values():
-    discharge = blood.pries_discharge(22, 0.16)
-    assert discharge == pytest.approx(0.2478, abs=1e-4)
-    assert blood.pries_viscosity(22, discharge) == pytest.approx(1.2537, abs=1e-4)
 
 
 def test_what_is_said_of_a_range_follows_from_the_value():

@@ -30,7 +30,6 @@ STUDIES: dict[str, tuple[str, Callable[[Runner, Section], None]]] = {
     "treading": ("Tank treading", red_cell.treading),
     "tube": ("A red cell in a narrow tube", red_cell.tube),
     "viscous-drop": ("A drop with a viscous surface", red_cell.viscous_drop),
-    "viscosity": ("Apparent viscosity", blood.viscosity),
 }
 
 

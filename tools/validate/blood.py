@@ -1,12 +1,10 @@
 """Red cells, beside experiments. These are reported as they come out."""
 
-import math
-
 import numpy as np
 
 from vcobim.arrays import Array
 
-from .page import Section, percent
+from .page import Section
 from .runner import Runner
 
 # Force in pN: the diameters along and across it in µm, from Mills et al. and from Suresh et al.
@@ -66,50 +64,3 @@ def tweezers(run: Runner, page: Section) -> None:
     page.table("Cell", "Along the pull", "Across it")
     for name, shares in zip(CELLS, np.transpose(excess, (1, 2, 0)), strict=True):
         page.row(name, *map(spread, shares))
-
-
-def pries_discharge(diameter: float, tube: float) -> float:
-    """Solves Ht/Hd = Hd + (1 - Hd) x, with the diameter in µm."""
-    x = 1 + 1.7 * math.exp(-0.415 * diameter) - 0.6 * math.exp(-0.011 * diameter)
-    return (math.sqrt(x * x + 4 * (1 - x) * tube) - x) / (2 * (1 - x))
-
-
-def pries_viscosity(diameter: float, discharge: float) -> float:
-    at_45 = 220 * math.exp(-1.3 * diameter) + 3.2 - 2.44 * math.exp(-0.06 * diameter**0.645)
-    s = 1 / (1 + 1e-11 * diameter**12)
-    power = (0.8 + math.exp(-0.075 * diameter)) * (s - 1) + s
-    return 1 + (at_45 - 1) * (math.pow(1 - discharge, power) - 1) / (math.pow(0.55, power) - 1)
-
-
-def viscosity(run: Runner, page: Section) -> None:
-    times = {"time.end": 0.09, "output": {"every": 1e-3, "mesh_every": 0.03}}
-    table = run("vessel", {"objects.bubble.count": 0, **times}).suspension
-    tube = float(table["tube_haematocrit"][0])
-    discharge = pries_discharge(22, tube)
-    wanted = pries_viscosity(22, discharge)
-    page.say(f"""The paper's vessel is 22 µm across. Here it has no bubbles, and its cells have
-        λ = 1 and start at random places with seed 1. They fill {tube:.3f} of its volume, which is
-        the tube haematocrit. The discharge haematocrit is their share of the flow, and the relative
-        viscosity is the vessel's resistance over that with plasma alone.""")
-    page.say("""The reference is the in-vitro law of Pries, Neuhaus and Gaehtgens (Am. J. Physiol.
-        263, 1992) with the Fåhræus effect of Pries et al. (1990), as quoted in microBlooM. It
-        describes developed flow of real cells, whose inside is about five times as viscous as
-        plasma. So this section has no target.""")
-    page.table("", "Relative viscosity", "Against Pries", "Discharge haematocrit", "Against Pries")
-    page.row("Pries", f"{wanted:.3f}", "", f"{discharge:.3f}", "")
-    means = []
-    for start in (0, 30, 60):
-        milliseconds = np.round(1e3 * table["time"])
-        part = table.rows((milliseconds > start) & (milliseconds <= start + 30))
-        ours, carried = part["relative_viscosity"].mean(), part["discharge_haematocrit"].mean()
-        means.append(np.array([ours, carried]))
-        page.row(
-            f"mean from {start} to {start + 30} ms",
-            f"{ours:.3f}",
-            percent(ours / wanted - 1),
-            f"{carried:.3f}",
-            percent(carried / discharge - 1),
-        )
-    changes = means[-1] / means[-2] - 1
-    page.say(f"""Between the last two rows the viscosity changes by {100 * changes[0]:+.1f} %, and
-        the discharge haematocrit by {100 * changes[1]:+.1f} %.""")

@@ -24,7 +24,8 @@ compares the solver with the code of those parameters' authors.
 
 No physical parameter is fitted, but the [quadrature](method.md#quadrature) has one constant that
 is. Published numbers were taken from the public secondary source that is named with each, and not
-from the original papers. Long runs of the paper's vessel are among the [studies](studies.md).
+from the original papers. Long runs of the paper's vessel, and its viscosity beside Pries' law, are
+among the [studies](studies.md).
 
 Throughout, μ is the viscosity of the outer fluid, a is a body's radius, and λ is the viscosity
 inside the body over μ. A mesh with four times the triangles has edges of half the length. If that
