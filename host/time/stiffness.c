@@ -9,6 +9,8 @@ static const double CONTACT = 0.15; /* of the case's size: a film is thinner */
 /* Of the step times the fastest rate: below it, stability does not hold the exponential method. */
 static const double STABLE = 2.4;
 static const double SAFETY = 1.15, PROBE_SIZE = 5e-4;
+/* Of a failed takeover, by each step that is not idle: the next contact may be a stiffer one. */
+static const double FORGIVEN = 1.0 / 64;
 enum { IDLE_STEPS = 5, TRIAL_STEPS = 8, MEASURE_EVERY = 25, RETURN_EVERY = 200, MOST_PROBES = 15 };
 
 /* It depends on the node's number within its body, and so not on the ranks. */
@@ -102,6 +104,8 @@ static bool consider_takeover(MethodChoice *choice, Attempt *a, double longest, 
     if (*step > GROWING * choice->exponential_step)
         choice->steps = 0;
     choice->steps = *step < fmin(IDLE * gentle, longest / 3) ? choice->steps + 1 : 0;
+    if (choice->steps == 0)
+        choice->failures = fmax(choice->failures - FORGIVEN, 0);
     choice->exponential_step = choice->steps > 1 ? fmin(choice->exponential_step, *step) : *step;
     if (choice->steps < IDLE_STEPS * exp2(choice->failures))
         return true;

@@ -15,7 +15,7 @@ typedef struct {
     double exponential_step; /* likewise, or else the shortest of the idle ones so far */
     double steps;            /* with Chebyshev's method, or else idle ones in a row */
     double measured_at;      /* the count of those steps when `fastest` was found */
-    double failures;         /* takeovers in a row that did not pay */
+    double failures;         /* recent takeovers in a row that did not pay */
 } MethodChoice;
 
 /* After attempt_anchor: reviews the choice, and may change the `step` that is proposed. Steps are
