@@ -293,15 +293,17 @@ def test_a_failed_run_keeps_its_results_and_its_last_good_state(vcobim):
 
 @pytest.mark.once
 def test_memory_stays_flat(vcobim, faulty):
-    def resident_after(rows):
+    def peak_after(rows):
+        """Not the present size, which rises and falls by a megabyte within every row."""
         wait_until(lambda: row_count(vcobim.folder / "out") >= rows, child)
-        return int(Path(f"/proc/{child.pid}/statm").read_text().split()[1]) * resource.getpagesize()
+        status = Path(f"/proc/{child.pid}/status").read_text()
+        return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
     busy = {"output": {"every": 0.01, "mesh_every": 0.02, "checkpoint_every": 0.02}}
     case = vcobim.write_case(changed(ENDLESS, busy))
     child = vcobim.start("run", case, "--out", "out", env=faulty(NEVER))
-    early = resident_after(50)
-    assert resident_after(300) - early < 600_000  # a leak of one array of nodes a row would show
+    early = peak_after(50)
+    assert peak_after(300) - early < 600_000  # a leak of one array of nodes a row would show
 
 
 def test_a_version_1_checkpoint_still_opens(vcobim):
