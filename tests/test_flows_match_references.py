@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.program import BINARY
-from validate import exact, fundamental, page, shear, spectral, steady
+from validate import exact, fundamental, lift, page, shear, spectral, steady
 from validate.runner import Runner
 
 
@@ -69,6 +69,11 @@ def test_an_array_of_spheres_has_the_published_drag(run, fraction):
 def test_a_drop_in_weak_shear_follows_taylor(run, ratio):
     ours = shear.drop_deformation(run, ratio, 1280)
     assert ours == pytest.approx(shear.taylor_deformation(ratio), rel=shear.TAYLOR_LIMITS[ratio])
+
+
+@pytest.mark.once
+def test_a_sheared_bubble_leaves_a_wall_as_chan_and_leal_found(run):
+    assert lift.drift(run, 0, 1280) == pytest.approx(lift.chan_and_leal(0), rel=lift.LIMIT)
 
 
 @pytest.mark.once

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from . import blood, particles, red_cell, rheology, shear, sound, steady
+from . import blood, lift, particles, red_cell, rheology, shear, sound, steady
 from .page import Section, update_page
 from .runner import RunError, Runner
 
@@ -19,6 +19,7 @@ STUDIES: dict[str, tuple[str, Callable[[Runner, Section], None]]] = {
     "random": ("Random spheres", rheology.random_spheres),
     "breathing": ("A cell that breathes", rheology.breathing),
     "drops": ("Drops in weak shear", shear.drops),
+    "lift": ("Drift away from a wall", lift.lift),
     "capsules": ("Capsules in shear", shear.capsules),
     "integrators": ("Order of the integrators", shear.integrators),
     "refinement": ("Refinement", shear.refinement),

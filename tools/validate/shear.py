@@ -35,10 +35,18 @@ def taylor_deformation(ratio: float) -> float:
     return WEAK_SHEAR * (19 * ratio + 16) / (16 * ratio + 16)
 
 
+def relaxation_time(ratio: float) -> float:
+    """In units of μa/γ."""
+    return (2 * ratio + 3) * (19 * ratio + 16) / (40 * (ratio + 1))
+
+
+def drop_kind(ratio: float) -> dict[str, object]:
+    """The keys that give the object `drop` a viscosity ratio."""
+    return {"objects.drop.viscosity_ratio": ratio} if ratio else {"objects.drop.type": "bubble"}
+
+
 def drop_deformation(run: Runner, ratio: float, triangles: int) -> float:
-    relaxation = (2 * ratio + 3) * (19 * ratio + 16) / (40 * (ratio + 1))
-    end = round(8 * relaxation)
-    kind = {"objects.drop.viscosity_ratio": ratio} if ratio else {"objects.drop.type": "bubble"}
+    end, kind = round(8 * relaxation_time(ratio)), drop_kind(ratio)
     times = {"time.end": end, "output.every": end, "output.mesh_every": end}
     results = run("validation/sheared-drop", {"objects.drop.triangles": triangles, **kind, **times})
     return float(results.objects["taylor_deformation"][-1])
