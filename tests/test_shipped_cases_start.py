@@ -1,5 +1,7 @@
 """Every case in inputs/ solves, and every study starts as described and draws its figure."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -78,3 +80,13 @@ def test_a_study_that_is_shared_among_machines_keeps_the_others_runs(tmp_path):
     assert (list(means["seeds"]), list(means["seeds_done"])) == ([4], [2])
     wanted = np.nanmean(runs["bubble.radial_position"])
     assert means["bubble.radial_position"][0] == pytest.approx(wanted, rel=1e-3)
+
+
+def test_a_run_that_was_copied_by_itself_is_reported_with_no_cost(tmp_path):
+    study, name = INPUTS / "studies/shear.yaml", "delta=0.3"
+    start(study, tmp_path / "there", "--set", "time.end=0", "--only", name)
+    shutil.copytree(tmp_path / "there" / name, tmp_path / "here" / name)
+    start(study, tmp_path / "here", "--no-run")
+    done = read_table(tmp_path / "here/shear-runs.csv").where(status="done")
+    assert list(done["run"]) == [name] and np.isnan(done["core_hours"][0])
+    assert (tmp_path / "here/shear.png").stat().st_size > 0

@@ -33,10 +33,10 @@ def _cost_path(folder: Path, name: str) -> Path:
     return folder / "logs" / f"{name}.cpu-seconds"
 
 
-def cpu_seconds(folder: Path, name: str) -> float:
-    """What a member has cost, over all the times that it was started."""
+def cpu_seconds(folder: Path, name: str) -> float | None:
+    """What a member has cost, over all the times that it was started, if that is on record."""
     path = _cost_path(folder, name)
-    return float(path.read_text()) if path.exists() else 0.0
+    return float(path.read_text()) if path.exists() else None
 
 
 def case_arguments(case: Path, member: Member) -> list[str]:
@@ -56,7 +56,7 @@ class Job:
 
     def __init__(self, command: list[str], folder: Path, name: str, slot: Slot) -> None:
         self.folder, self.name, self.slot = folder, name, slot
-        self._spent = cpu_seconds(folder, name) if (folder / name).exists() else 0.0
+        self._spent = (cpu_seconds(folder, name) or 0.0) if (folder / name).exists() else 0.0
         self._recorded_at = time.monotonic()
         self._size_before = self._table_size()
         options = ["--out", str((folder / name).absolute()), "--threads", str(slot.threads)]

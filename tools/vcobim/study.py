@@ -46,6 +46,8 @@ def read_layout(plan: Plan) -> Layout:
         raise InputError(f"{plan.name}: figure.panels must list some of: {', '.join(plots.CHARTS)}")
     for key in given.keys() & {"after", "window"}:
         given[key] = parse_time(given[key])
+    if len(plan.vary) == 1:  # the runs at hand may all have the same value
+        given.setdefault("key", next(iter(plan.vary)))
     layer = parse_length(given.pop("layer")) if "layer" in given else None
     return Layout(panels, plots.Options(**given), layer)
 
@@ -118,12 +120,13 @@ def report(
         series_rows += _thinned_rows(member.name, run, len(members))
     write_table(summary, summary_rows, DIGITS)
     write_table(series, series_rows, DIGITS)
-    plots.save(plots.draw(layout.panels, list(runs.values()), layout.options), figure)
-    written = [figure, summary, series]
-    if layout.layer is not None:
-        plots.save(margination.draw_paths(read_table(series), layout.layer), paths)
-        written.append(paths)
+    written = [summary, series]
     if plan.seeds:
         write_table(means, ensemble.pooled_rows(members, summary_rows), DIGITS)
         written.append(means)
-    return written
+    # The figures come last, so that one that cannot be drawn leaves no table out of date.
+    if layout.layer is not None:
+        plots.save(margination.draw_paths(read_table(series), layout.layer), paths)
+        written.append(paths)
+    plots.save(plots.draw(layout.panels, list(runs.values()), layout.options), figure)
+    return [figure, *written]

@@ -74,10 +74,11 @@ def member_row(
     if run is None:
         return row | {"status": "not started"}
     is_done = run.time >= run.case["time"]["end"] * (1 - 1e-9)
+    seconds = cpu_seconds(folder, member.name)
     row |= {
         "status": "done" if is_done else "unfinished",
         "time": run.time,
-        "core_hours": cpu_seconds(folder, member.name) / 3600,
+        "core_hours": None if seconds is None else seconds / 3600,
         "min_gap": float(np.fmin.reduce(run.run["min_gap"])),
     }
     return row | _averages(run, after)
