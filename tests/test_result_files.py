@@ -241,3 +241,5 @@ def test_a_folder_of_the_first_release_goes_on_with_its_own_columns(vcobim, name
     assert objects["time"].tolist() == [0, 0.1, 0.2]
     assert objects["triangles"].tolist() == [80] * 3
     assert objects["x"][2] - objects["x"][1] == pytest.approx(0.1 * objects["ux"][1], rel=0.003)
+    vcobim("run", case, "--out", "out", "--resume", "--set", "time.end=0.3")
+    assert read_table(out / "objects.csv")["time"][-1] == 0.3

@@ -20,6 +20,7 @@ typedef struct {
     bool resumed;
     bool unsaved;       /* something has happened since the last checkpoint */
     bool keep_previous; /* the checkpoint in the folder is whole, and of this run */
+    int64_t edition;    /* of the defaults with which the run began */
     double clock_zero;  /* wall_seconds() less the wall time of the whole run so far */
     double saved_at;    /* wall_seconds() at the last checkpoint */
 } Run;

@@ -18,7 +18,7 @@ typedef struct {
     double last_row, last_surfaces, wall_seconds;
 } SavedTimes;
 
-enum { SAVED_TIME_COUNT = sizeof(SavedTimes) / sizeof(double), DEFAULTS_EDITION = 2 };
+enum { SAVED_TIME_COUNT = sizeof(SavedTimes) / sizeof(double), DEFAULTS_EDITION = 3 };
 
 static bool is_same_file(const char *a, const char *b)
 {
@@ -103,12 +103,15 @@ static void keep_intervals(Case *now, const Case *before)
         now->output.mesh_every = before->output.mesh_every;
 }
 
-/* The first release took the flow's scales from single walls, and marked no checkpoint. */
-static void keep_first_defaults(Case *now, const Case *before, const Archive *saved)
+/* The repulsion's default strength differs between editions. The first, which marks no checkpoint,
+ * takes the flow's scales from single walls. The second leaves out a bubble's snap back. */
+static void keep_older_defaults(Run *run, const Case *before, const Archive *saved)
 {
-    size_t count;
-    if (!archive_find(saved, DEFAULTS_FIELD, FIELD_INT64, &count) && isnan(now->repulsion.strength))
-        now->repulsion.strength = before->repulsion.strength;
+    size_t count = 0;
+    const int64_t *edition = archive_find(saved, DEFAULTS_FIELD, FIELD_INT64, &count);
+    run->edition = edition && count == 1 ? *edition : 1;
+    if (run->edition < DEFAULTS_EDITION && isnan(run->sim.spec->repulsion.strength))
+        run->sim.spec->repulsion.strength = before->repulsion.strength;
 }
 
 /* The default that a run found for sliding walls when it began. */
@@ -130,7 +133,7 @@ static bool restore_system(Run *run, const vco_case *description, const Archive 
     ok = ok && resume_cell(sim->spec, saved, err) && case_compare(before, sim->spec, err);
     if (ok) {
         keep_intervals(sim->spec, before);
-        keep_first_defaults(sim->spec, before, saved);
+        keep_older_defaults(run, before, saved);
     }
     /* Compared again once the defaults are known: a key may have been taken out. */
     ok = ok && simulation_build(sim, saved, err) && case_compare(before, sim->spec, err);
@@ -191,6 +194,7 @@ bool run_prepare(Run *run, const vco_case *description, Error *err)
 {
     run->clock_zero = run->saved_at = wall_seconds();
     run->unsaved = true;
+    run->edition = DEFAULTS_EDITION;
     if (!claim_folder(run, description, err))
         return false;
     return run->resumed ? prepare_resumed(run, description, err)
@@ -203,8 +207,7 @@ static bool write_checkpoint(Run *run, Archive *archive, Error *err)
                         wall_seconds() - run->clock_zero};
     return bookmark_save(&run->results.bookmark, archive, err) &&
            archive_put(archive, TIMES_FIELD, FIELD_DOUBLE, &times, SAVED_TIME_COUNT, err) &&
-           archive_put(archive, DEFAULTS_FIELD, FIELD_INT64, &(int64_t){DEFAULTS_EDITION}, 1,
-                       err) &&
+           archive_put(archive, DEFAULTS_FIELD, FIELD_INT64, &run->edition, 1, err) &&
            results_sync(&run->results, err) &&
            folder_write_checkpoint(run->settings.folder, archive, run->keep_previous, err);
 }
