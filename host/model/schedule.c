@@ -147,6 +147,17 @@ double body_piece_tension(const Body *body, double piece_time)
                : tension;
 }
 
+double body_tension_swing(const Body *body)
+{
+    const ObjectSpec *spec = body->spec;
+    if (body->response)
+        return shell_tension(spec, body->response->greatest) -
+               shell_tension(spec, body->response->least);
+    return has_two_state_coating(spec) && body_peak_flux(body) > 0
+               ? fabs(spec->coating.stiff_tension - spec->coating.soft_tension)
+               : 0;
+}
+
 /* The first time after `time` that lies `offset` cycles into a period. */
 static double next_in_cycle(const OscillationSpec *o, double offset, double time)
 {

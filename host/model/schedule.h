@@ -29,6 +29,9 @@ double body_tension_at(const Body *body, double time, double piece_time);
  */
 double body_piece_tension(const Body *body, double piece_time);
 
+/* By how much its tension can change. */
+double body_tension_swing(const Body *body);
+
 /* The frequency with which its volume oscillates, or 0; and whether that has begun. */
 double body_frequency(const Body *body);
 bool body_oscillates_at(const Body *body, double time);

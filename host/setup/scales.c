@@ -155,6 +155,8 @@ static double typical_stress(const System *system)
         double radius = sphere_radius(body->initial_volume);
         stress = fmax(stress, pulling_force(c, body) / (PI * radius * radius));
         stress = fmax(stress, c->viscosity * body_peak_flux(body) / (3 * body->initial_volume));
+        /* A slack bubble is dented by its neighbours, and snaps back when its tension rises. */
+        stress = fmax(stress, 0.01 * body_tension_swing(body) / (2 * radius));
         if (softest_tension(body->spec) > 0)
             tension = fmin(tension, softest_tension(body->spec));
     }

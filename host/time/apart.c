@@ -32,6 +32,16 @@ void apartness_keep(Apartness *apart)
     apart->at_end = old;
 }
 
+/* Nothing repels two walls. */
+static const char *remedy_for(const System *system, Gap gap)
+{
+    bool walls = body_is_wall(&system->bodies[gap.bodies[0]]) &&
+                 body_is_wall(&system->bodies[gap.bodies[1]]);
+    return walls || !system->spec->repulsion.enabled
+               ? ""
+               : "; a new run with a higher repulsion.strength can go on from here with start_from";
+}
+
 /* By an exact search of what this rank holds, which also finds the other body of the pair. */
 static bool is_wider_than(const System *system, double limit, Error *err)
 {
@@ -40,9 +50,10 @@ static bool is_wider_than(const System *system, double limit, Error *err)
     if (!system_least_gap(system, limit + 1e-9 * system->size, &gap, err))
         return false;
     return gap.distance > limit ||
-           FAIL(err, "%s and %s cannot be kept apart at time %.9g s",
+           FAIL(err, "%s and %s cannot be kept apart at time %.9g s%s",
                 system_body_name(system, gap.bodies[0], first, sizeof first),
-                system_body_name(system, gap.bodies[1], second, sizeof second), system->time);
+                system_body_name(system, gap.bodies[1], second, sizeof second), system->time,
+                remedy_for(system, gap));
 }
 
 void blame_overlap(const Domain *domain, Error *err)

@@ -7,7 +7,8 @@ set:
   objects.rbc: {preset: red-cell, count: 15, inside: vessel}
   objects.bubble.count: 2
   objects.bubble.coating.initial_tension: 2.5 uN/m # in silence it is the paper's soft bubble
-  repulsion: {range: 0.5 um, min_distance: 0.04 um}
+  # About the default strength in sound, and the same in silence, so that only the sound differs.
+  repulsion: {range: 0.5 um, min_distance: 0.04 um, strength: 91 Pa}
 variants:
   sound: {}
   silence: {ultrasound: null}

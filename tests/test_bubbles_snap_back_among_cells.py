@@ -1,0 +1,59 @@
+"""A slack bubble that a cell has dented snaps back when its tension rises."""
+
+import pytest
+import yaml
+
+from support.program import ROOT, changed, read_table
+from validate import sound
+
+SHIPPED = yaml.safe_load((ROOT / "inputs/bubble-in-sound.yaml").read_text("utf-8"))
+SQUEEZED = changed(
+    SHIPPED,
+    {
+        "flow.gradient": [[-850, 0, 0], [0, 425, 0], [0, 0, 425]],
+        "objects.bubble.triangles": 180,
+        "objects.bubble.center": [3.4e-6, 0, 0],
+        "objects.bubble.coating.initial_tension": 2.5e-6,
+        "objects.cell": {"preset": "red-cell", "triangles": 180, "center": [-3e-6, 0, 0]},
+        "time.end": 6e-4,  # the tension returns at 0.5 ms
+        "output.every": 5e-5,
+    },
+)
+
+
+def repulsion_of(folder):
+    return yaml.safe_load((folder / "case.yaml").read_text("utf-8"))["repulsion"]
+
+
+@pytest.mark.once
+def test_the_default_repulsion_bears_it(vcobim):
+    out = vcobim.run(SQUEEZED)
+    repulsion, gaps = repulsion_of(out), read_table(out / "run.csv")["min_gap"]
+    assert len(gaps) == 13
+    assert (gaps > 2 * repulsion["min_distance"]).all()
+    bubble = sound.Bubble(initial_tension=2.5e-6)
+    swing = bubble.tension(sound.reference_radii(bubble).max())
+    assert repulsion["strength"] == pytest.approx(0.01 * swing / 4e-6, rel=0.01)
+
+
+def test_the_default_counts_the_swing_of_a_coating_with_two_tensions(vcobim):
+    coating = {"soft_tension": 0.01, "stiff_tension": 0.05, "soft_radius": 2e-6}
+    changes = {
+        "ultrasound": None,
+        "objects.bubble.gas": None,
+        "objects.bubble.coating": coating,
+        "objects.bubble.flux": 1e-15,
+        "time.end": 0,
+    }
+    strength = repulsion_of(vcobim.run(changed(SQUEEZED, changes)))["strength"]
+    assert strength == pytest.approx(0.01 * 0.04 / 4e-6)
+
+
+@pytest.mark.once
+def test_a_weak_repulsion_stops_the_run_and_the_advice_saves_it(vcobim):
+    case = vcobim.write_case(changed(SQUEEZED, {"repulsion.strength": 1}))
+    said = vcobim("run", case, "--out", "weak", status=1).stderr
+    assert "cannot be kept apart" in said and "higher repulsion.strength" in said
+    changes = {"start_from": "weak", "repulsion.strength": 90, "time.end": 1e-4}
+    out = vcobim.run(changed(SQUEEZED, changes))
+    assert read_table(out / "run.csv")["min_gap"][-1] > 2 * repulsion_of(out)["min_distance"]
