@@ -159,6 +159,26 @@ static void smoothing_evens_the_mesh_and_leaves_the_surface(void **state)
     }
 }
 
+/* A corner of another body holds a conical dent open, however the nodes slide. */
+static void a_dent_does_not_swallow_the_nodes(void **state)
+{
+    (void)state;
+    Scene scene;
+    Mesh *mesh = &scene_init(&scene, TYPE_BUBBLE, unit_sphere(1280))->mesh;
+    Vec3 axis = unit(mesh->nodes[0]);
+    double before = shortest_edge(mesh, NULL);
+    for (int k = 0; k < 300; k++) {
+        for (int i = 0; i < mesh->node_count; i++) {
+            Vec3 outward = unit(mesh->nodes[i]);
+            double depth = 0.15 * exp(-distance(outward, axis) / 0.2);
+            mesh->nodes[i] = scale(1 - depth, outward);
+        }
+        smooth(&scene, 1, 1e-4);
+    }
+    assert_below(before / 2, shortest_edge(mesh, NULL));
+    scene_release(&scene);
+}
+
 static void shapes_at_rest_are_left_alone(void **state)
 {
     (void)state;
@@ -277,6 +297,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(smoothing_evens_the_mesh_and_leaves_the_surface),
+        cmocka_unit_test(a_dent_does_not_swallow_the_nodes),
         cmocka_unit_test(shapes_at_rest_are_left_alone),
         cmocka_unit_test(a_bubble_refines_near_contact_alone_and_recovers),
         cmocka_unit_test(new_nodes_of_a_drop_lie_on_its_curved_surface),

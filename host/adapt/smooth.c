@@ -93,14 +93,16 @@ static bool workspace_init(SmoothingWorkspace *work, const Body *body, Error *er
     return true;
 }
 
-/* The mean over a node's edges. */
-static double squared_curvature(const Vec3 *x, int node, Ring ring, Vec3 normal)
+/* The mean over a node's edges, in which hollow ones count as flat. Nodes that were drawn into the
+ * dent of another body's corner would let it sharpen, and so draw more, until their edges vanish.
+ */
+static double squared_bulge(const Vec3 *x, int node, Ring ring, Vec3 normal)
 {
     double sum = 0;
     for (int k = 0; k < ring.count; k++) {
         Vec3 edge = sub(x[ring.nodes[k]], x[node]);
         double curvature = 2 * dot(edge, normal) / dot(edge, edge);
-        sum += curvature * curvature;
+        sum += curvature > 0 ? 0 : curvature * curvature;
     }
     return sum / ring.count;
 }
@@ -113,7 +115,7 @@ static void find_weights(SmoothingWorkspace *work, const Mesh *mesh)
     Vec3 *normals = work->moves;
     mesh_node_normals(mesh, NULL, normals);
     for (int i = 0; i < work->node_count; i++) {
-        double curved = squared_curvature(mesh->nodes, i, ring_of(&work->rings, i), normals[i]);
+        double curved = squared_bulge(mesh->nodes, i, ring_of(&work->rings, i), normals[i]);
         work->weights[i] = work->density[i] *
                            (FLAT_WEIGHT + fmin(curved * radius * radius, MOST_CURVATURE_WEIGHT));
     }
