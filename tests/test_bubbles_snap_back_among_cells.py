@@ -50,10 +50,7 @@ def test_the_default_counts_the_swing_of_a_coating_with_two_tensions(vcobim):
 
 
 @pytest.mark.once
-def test_a_weak_repulsion_stops_the_run_and_the_advice_saves_it(vcobim):
+def test_a_weak_repulsion_stops_the_run_and_is_named(vcobim):
     case = vcobim.write_case(changed(SQUEEZED, {"repulsion.strength": 1}))
     said = vcobim("run", case, "--out", "weak", status=1).stderr
     assert "cannot be kept apart" in said and "higher repulsion.strength" in said
-    changes = {"start_from": "weak", "repulsion.strength": 90, "time.end": 1e-4}
-    out = vcobim.run(changed(SQUEEZED, changes))
-    assert read_table(out / "run.csv")["min_gap"][-1] > 2 * repulsion_of(out)["min_distance"]

@@ -39,7 +39,7 @@ static const char *remedy_for(const System *system, Gap gap)
                  body_is_wall(&system->bodies[gap.bodies[1]]);
     return walls || !system->spec->repulsion.enabled
                ? ""
-               : "; a new run with a higher repulsion.strength can go on from here with start_from";
+               : "; a higher repulsion.strength keeps wider gaps";
 }
 
 /* By an exact search of what this rank holds, which also finds the other body of the pair. */
