@@ -93,9 +93,8 @@ static bool workspace_init(SmoothingWorkspace *work, const Body *body, Error *er
     return true;
 }
 
-/* The mean over a node's edges, in which hollow ones count as flat. Nodes that were drawn into the
- * dent of another body's corner would let it sharpen, and so draw more, until their edges vanish.
- */
+/* The mean over a node's edges, in which hollow ones count as flat. Nodes drawn into the dent
+ * of another body's corner would let it sharpen, and so draw more, until their edges vanish. */
 static double squared_bulge(const Vec3 *x, int node, Ring ring, Vec3 normal)
 {
     double sum = 0;
