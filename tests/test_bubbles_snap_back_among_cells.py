@@ -3,8 +3,9 @@
 import pytest
 import yaml
 
-from support.program import ROOT, changed, read_table
+from support.program import ROOT, changed
 from validate import sound
+from vcobim import load
 
 SHIPPED = yaml.safe_load((ROOT / "inputs/bubble-in-sound.yaml").read_text("utf-8"))
 SQUEEZED = changed(
@@ -21,14 +22,10 @@ SQUEEZED = changed(
 )
 
 
-def repulsion_of(folder):
-    return yaml.safe_load((folder / "case.yaml").read_text("utf-8"))["repulsion"]
-
-
 @pytest.mark.once
 def test_the_default_repulsion_bears_it(vcobim):
-    out = vcobim.run(SQUEEZED)
-    repulsion, gaps = repulsion_of(out), read_table(out / "run.csv")["min_gap"]
+    results = load(vcobim.run(SQUEEZED))
+    repulsion, gaps = results.case["repulsion"], results.run["min_gap"]
     assert len(gaps) == 13
     assert (gaps > 2 * repulsion["min_distance"]).all()
     bubble = sound.Bubble(initial_tension=2.5e-6)
@@ -45,7 +42,7 @@ def test_the_default_counts_the_swing_of_a_coating_with_two_tensions(vcobim):
         "objects.bubble.flux": 1e-15,
         "time.end": 0,
     }
-    strength = repulsion_of(vcobim.run(changed(SQUEEZED, changes)))["strength"]
+    strength = load(vcobim.run(changed(SQUEEZED, changes))).case["repulsion"]["strength"]
     assert strength == pytest.approx(0.01 * 0.04 / 4e-6)
 
 
