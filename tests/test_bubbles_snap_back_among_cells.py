@@ -1,5 +1,6 @@
 """A slack bubble that a cell has dented snaps back when its tension rises."""
 
+import numpy as np
 import pytest
 import yaml
 
@@ -31,6 +32,19 @@ def test_the_default_repulsion_bears_it(vcobim):
     bubble = sound.Bubble(initial_tension=2.5e-6)
     swing = bubble.tension(sound.reference_radii(bubble).max())
     assert repulsion["strength"] == pytest.approx(0.01 * swing / 4e-6, rel=0.01)
+
+
+def edges_of_bubble(frame):
+    corners = frame.points[frame.triangles_of(frame.ids_of_type("bubble"))]
+    return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+
+
+@pytest.mark.once
+def test_its_nodes_do_not_crowd_on_the_rim_of_the_dent(vcobim):
+    slack = {"objects.bubble.triangles": 1280, "time.end": 4.9e-4}
+    results = load(vcobim.run(changed(SQUEEZED, slack)))
+    finest = edges_of_bubble(results.frame(0)).mean() / 4  # after four levels of refinement
+    assert edges_of_bubble(results.frame()).min() > finest / 2
 
 
 def test_the_default_counts_the_swing_of_a_coating_with_two_tensions(vcobim):

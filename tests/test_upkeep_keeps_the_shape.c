@@ -13,6 +13,7 @@ typedef struct {
     ObjectSpec object;
     Body bodies[2];
     System system;
+    double capillary_length;
     SmoothingWorkspace *workspace;
 } Scene;
 
@@ -32,7 +33,8 @@ static void add_body(Scene *scene, Mesh mesh)
 
 static Body *scene_init(Scene *scene, ObjectType type, Mesh mesh)
 {
-    *scene = (Scene){.object = {.name = "body", .type = type, .prestretch = 1}};
+    *scene =
+        (Scene){.object = {.name = "body", .type = type, .prestretch = 1}, .capillary_length = 1};
     scene->spec.numerics.refine = (RefineSpec){.enabled = true,
                                                .capsules = true,
                                                .max_angle = 0.35,
@@ -73,7 +75,9 @@ static void smooth(Scene *scene, int calls, double threshold)
 {
     Error err;
     for (int k = 0; k < calls; k++)
-        assert_ok(body_smooth(scene->bodies, threshold, &scene->workspace, &err), err);
+        assert_ok(
+            body_smooth(scene->bodies, threshold, scene->capillary_length, &scene->workspace, &err),
+            err);
 }
 
 /* Returns how many of the adaptations changed something. */
@@ -176,6 +180,25 @@ static void a_dent_does_not_swallow_the_nodes(void **state)
         smooth(&scene, 1, 1e-4);
     }
     assert_below(before / 2, shortest_edge(mesh, NULL));
+    scene_release(&scene);
+}
+
+/* Another body flattens one side of a bubble that has no tension to round off the rim. */
+static void a_slack_rim_does_not_swallow_the_nodes(void **state)
+{
+    (void)state;
+    Scene scene;
+    Mesh *mesh = &scene_init(&scene, TYPE_BUBBLE, unit_sphere(1280))->mesh;
+    scene.capillary_length = 0;
+    double before = shortest_edge(mesh, NULL);
+    for (int k = 0; k < 100; k++) {
+        for (int i = 0; i < mesh->node_count; i++) {
+            Vec3 outward = unit(mesh->nodes[i]);
+            mesh->nodes[i] = scale(0.7 / fmax(outward.x, 0.7), outward);
+        }
+        smooth(&scene, 1, 1e-4);
+    }
+    assert_below(before / 4, shortest_edge(mesh, NULL)); /* as fine as refinement goes */
     scene_release(&scene);
 }
 
@@ -298,6 +321,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(smoothing_evens_the_mesh_and_leaves_the_surface),
         cmocka_unit_test(a_dent_does_not_swallow_the_nodes),
+        cmocka_unit_test(a_slack_rim_does_not_swallow_the_nodes),
         cmocka_unit_test(shapes_at_rest_are_left_alone),
         cmocka_unit_test(a_bubble_refines_near_contact_alone_and_recovers),
         cmocka_unit_test(new_nodes_of_a_drop_lie_on_its_curved_surface),

@@ -94,27 +94,32 @@ static bool workspace_init(SmoothingWorkspace *work, const Body *body, Error *er
 }
 
 /* The mean over a node's edges, in which hollow ones count as flat. Nodes drawn into the dent
- * of another body's corner would let it sharpen, and so draw more, until their edges vanish. */
-static double squared_bulge(const Vec3 *x, int node, Ring ring, Vec3 normal)
+ * of another body's corner would let it sharpen, and so draw more, until their edges vanish.
+ * Edges count as at least `finest` long. */
+static double squared_bulge(const Vec3 *x, int node, Ring ring, Vec3 normal, double finest)
 {
     double sum = 0;
     for (int k = 0; k < ring.count; k++) {
         Vec3 edge = sub(x[ring.nodes[k]], x[node]);
-        double curvature = 2 * dot(edge, normal) / dot(edge, edge);
+        double curvature = 2 * dot(edge, normal) / fmax(dot(edge, edge), finest * finest);
         sum += curvature > 0 ? 0 : curvature * curvature;
     }
     return sum / ring.count;
 }
 
 /* Nodes that move along their normals leave the tips of a stretching drop, and areas alone do not
- * bring them back. Weighting by curvature does. */
-static void find_weights(SmoothingWorkspace *work, const Mesh *mesh)
+ * bring them back. Weighting by curvature does. But nodes that crowd on a wrinkle sharpen it, and
+ * only tension undoes that: where it is too weak, the weight fades as edges fall below the mean. */
+static void find_weights(SmoothingWorkspace *work, const Body *body, double capillary_length)
 {
-    double radius = cbrt(3 * mesh_volume(mesh) / (4 * PI));
+    const Mesh *mesh = &body->mesh;
+    double volume = mesh_volume(mesh), radius = cbrt(3 * volume / (4 * PI));
+    double edge = body->initial_edge * cbrt(volume / body->initial_volume);
+    double finest = capillary_length < edge ? edge : 0;
     Vec3 *normals = work->moves;
     mesh_node_normals(mesh, NULL, normals);
     for (int i = 0; i < work->node_count; i++) {
-        double curved = squared_bulge(mesh->nodes, i, ring_of(&work->rings, i), normals[i]);
+        double curved = squared_bulge(mesh->nodes, i, ring_of(&work->rings, i), normals[i], finest);
         work->weights[i] = work->density[i] *
                            (FLAT_WEIGHT + fmin(curved * radius * radius, MOST_CURVATURE_WEIGHT));
     }
@@ -168,7 +173,8 @@ static double sweep(SmoothingWorkspace *work, Vec3 *x, double threshold)
     return longest;
 }
 
-bool body_smooth(Body *body, double threshold, SmoothingWorkspace **workspace, Error *err)
+bool body_smooth(Body *body, double threshold, double capillary_length,
+                 SmoothingWorkspace **workspace, Error *err)
 {
     if (!workspace_fits(*workspace, body)) {
         smoothing_workspace_release(*workspace);
@@ -178,7 +184,7 @@ bool body_smooth(Body *body, double threshold, SmoothingWorkspace **workspace, E
         if (!workspace_init(*workspace, body, err))
             return false;
     }
-    find_weights(*workspace, &body->mesh);
+    find_weights(*workspace, body, capillary_length);
     for (int k = 0; k < MOST_SWEEPS; k++)
         if (sweep(*workspace, body->mesh.nodes, threshold) <= BEHIND * threshold)
             break;

@@ -5,10 +5,12 @@
 #include "host/parallel/domain.h"
 
 /* Slides the nodes of a drop or bubble along its surface to even them out (docs/meshes.md), in
- * a few sweeps at most. Moves below `threshold` are left out. `workspace` starts as NULL and keeps
- * buffers between calls. */
+ * a few sweeps at most. Moves below `threshold` are left out. `capillary_length` is the tension
+ * over the stress that may wrinkle the surface. `workspace` starts as NULL and keeps buffers
+ * between calls. */
 typedef struct SmoothingWorkspace SmoothingWorkspace;
-bool body_smooth(Body *body, double threshold, SmoothingWorkspace **workspace, Error *err);
+bool body_smooth(Body *body, double threshold, double capillary_length,
+                 SmoothingWorkspace **workspace, Error *err);
 void smoothing_workspace_release(SmoothingWorkspace *workspace);
 
 /* Refines and coarsens drops, bubbles and capsules by the case's thresholds. `gaps` holds each

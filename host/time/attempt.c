@@ -233,6 +233,13 @@ static bool find_increments(const Attempt *a, int stage, double step, Error *err
     return true;
 }
 
+/* The repulsion's strength is by default the greatest stress of the case. */
+static double capillary_length(const Case *c, const Body *body, Moment moment)
+{
+    double tension = body_tension_at(body, moment.time, moment.piece_time);
+    return tension > 0 ? tension / c->repulsion.strength : 0;
+}
+
 typedef enum { MOVED, TORN, SHORT_OF_MEMORY } Move;
 
 /* The step's end is corrected before it is evaluated, so that the next step can use its rate. */
@@ -250,7 +257,8 @@ static Move move_body(Attempt *a, int b, int stage, Moment moment)
     if (stage < stages_of(a))
         return MOVED;
     if (is_fluid_surface(body) &&
-        !body_smooth(body, 1e-4 * a->system->size, &work->smoothing, &no_memory))
+        !body_smooth(body, 1e-4 * a->system->size, capillary_length(a->system->spec, body, moment),
+                     &work->smoothing, &no_memory))
         return SHORT_OF_MEMORY;
     body_restore_volume(a->system, b, moment, a->start + work->first, increment);
     return MOVED;
