@@ -74,3 +74,30 @@ def test_a_contact_does_not_set_the_step_and_resumes(vcobim):
     vcobim.run(pressed_particles(4), out="parts", ranks=ranks)
     parts = vcobim.run(pressed_particles(8), "--resume", out="parts", ranks=ranks)
     assert (parts / "objects.csv").read_bytes() == (whole / "objects.csv").read_bytes()
+
+
+def pressed_taut_bubbles(end, atol):
+    """They differ a little, or only rounding would start the mode that bends their film."""
+    pair = {
+        f"b{x}": sphere(
+            "bubble", [1.055 * x, 0, 0], 1, 720, force=[-6 * x, 0, 0], surface_tension=1000 + x
+        )
+        for x in (-1, 1)
+    }
+    repulsion = {"range": 0.25, "strength": 10}
+    settings = {"output.every": 0.02, "output.mesh_every": 0.2, "repulsion": repulsion}
+    return scene(pair, end, settings | {"time.atol": atol, "numerics.refine": False})
+
+
+@pytest.mark.once
+def test_a_film_that_rings_is_found_whatever_the_tolerance_and_resumes(vcobim):
+    """A tolerance sets how widely a film rings, but not the gap at which the forces balance."""
+    ranks = 2 if HAS_MPI else 1
+    tight = final(vcobim.run(pressed_taut_bubbles(0.4, 1e-4)), "run")
+    whole = vcobim.run(pressed_taut_bubbles(0.4, 1e-3), out="whole", ranks=ranks)
+    loose = final(whole, "run")
+    assert loose["evaluations"] < 1.5 * tight["evaluations"]
+    assert loose["min_gap"] == pytest.approx(tight["min_gap"], rel=0.01)
+    vcobim.run(pressed_taut_bubbles(0.2, 1e-3), out="parts", ranks=ranks)
+    parts = vcobim.run(pressed_taut_bubbles(0.4, 1e-3), "--resume", out="parts", ranks=ranks)
+    assert (parts / "objects.csv").read_bytes() == (whole / "objects.csv").read_bytes()

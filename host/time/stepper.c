@@ -335,7 +335,7 @@ static bool advance(Stepper *stepper, double stop, double until, Error *err)
             if (adaptive)
                 propose_after_success(stepper, longest, step, outcome.error, tries > 0);
             accept(stepper, end);
-            return true;
+            return method_observe(method, a, &outcome, err);
         }
         attempt_undo(a);
         obstacle = outcome.completed && !obstacle.completed ? obstacle : outcome;

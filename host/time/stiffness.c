@@ -3,7 +3,7 @@
 #include "host/time/chebyshev.h"
 #include "host/time/limits.h"
 
-/* A step is idle if it changes no shape by more than so many gentle steps do. */
+/* A step is idle if it changes no shape by more than so many gentle steps do, or if it rings. */
 static const double IDLE = 3, GROWING = 1.7;
 static const double CONTACT = 0.15; /* of the case's size: a film is thinner */
 /* Of the step times the fastest rate: below it, stability does not hold the exponential method. */
@@ -103,7 +103,8 @@ static bool consider_takeover(MethodChoice *choice, Attempt *a, double longest, 
         return false;
     if (*step > GROWING * choice->exponential_step)
         choice->steps = 0;
-    choice->steps = *step < fmin(IDLE * gentle, longest / 3) ? choice->steps + 1 : 0;
+    bool idle = *step < longest / 3 && (choice->rings != 0 || *step < IDLE * gentle);
+    choice->steps = idle ? choice->steps + 1 : 0;
     if (choice->steps == 0)
         choice->failures = fmax(choice->failures - FORGIVEN, 0);
     choice->exponential_step = choice->steps > 1 ? fmin(choice->exponential_step, *step) : *step;
@@ -141,6 +142,35 @@ bool method_review(MethodChoice *choice, Attempt *a, bool altered, double longes
     else if (choice->steps >= TRIAL_STEPS && !pays(choice, fmin(1.5 * *step, longest)))
         give_way(choice, choice->steps < 2 * TRIAL_STEPS, step);
     return true;
+}
+
+/* Whether the step has turned around most of the rate at which the body changes its shape. */
+static bool is_reversed(const Attempt *a, int b)
+{
+    int count = a->system->bodies[b].mesh.node_count;
+    const Vec3 *before = a->rates[0] + a->bodies[b].first,
+               *after = a->rates[a->tableau->stages] + a->bodies[b].first;
+    Vec3 drift = mean_of(before, count);
+    double square = 0, product = 0;
+    for (int i = 0; i < count; i++) {
+        square += dot(sub(before[i], drift), sub(before[i], drift));
+        product += dot(sub(before[i], drift), after[i]);
+    }
+    return product < -square / 2;
+}
+
+/* At the limit of stability a mode changes its sign with each step. It has the amplitude that the
+ * tolerance allows, and rates that can pass for a fast change of shape. */
+bool method_observe(MethodChoice *choice, const Attempt *a, const Outcome *outcome, Error *err)
+{
+    if (a->system->spec->time.integrator != INTEGRATOR_AUTO || choice->fastest > 0)
+        return true;
+    bool rings = false;
+    for (int k = 0; k < a->stepped_count; k++)
+        rings |= a->stepped[k] == outcome->worst && is_reversed(a, outcome->worst);
+    bool ok = ranks_any(a->domain->world, &rings, err);
+    choice->rings = rings;
+    return ok;
 }
 
 /* An unstable mode stands out in the error estimate, which a completed try leaves behind. */

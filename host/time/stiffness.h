@@ -16,6 +16,7 @@ typedef struct {
     double steps;            /* with Chebyshev's method, or else idle ones in a row */
     double measured_at;      /* the count of those steps when `fastest` was found */
     double failures;         /* recent takeovers in a row that did not pay */
+    double rings; /* 1 if the last step only swung the body that set its length back and forth */
 } MethodChoice;
 
 /* After attempt_anchor: reviews the choice, and may change the `step` that is proposed. Steps are
@@ -23,6 +24,10 @@ typedef struct {
  */
 bool method_review(MethodChoice *choice, Attempt *attempt, bool altered, double longest,
                    double *step, Error *err);
+
+/* After a step was accepted. */
+bool method_observe(MethodChoice *choice, const Attempt *attempt, const Outcome *outcome,
+                    Error *err);
 
 /* After a try was refused, which may be because the system has become stiffer. */
 bool method_recheck(MethodChoice *choice, Attempt *attempt, const Outcome *outcome, Error *err);
