@@ -54,6 +54,15 @@ def test_the_same_motion_takes_far_fewer_evaluations(vcobim, name):
     assert abs(found["taylor_deformation"] - deformation).max() < share * deformation.max()
 
 
+RANKS = 2 if HAS_MPI else 1
+
+
+def assert_resumes(vcobim, first_part, case, whole):
+    vcobim.run(first_part, out="parts", ranks=RANKS)
+    parts = vcobim.run(case, "--resume", out="parts", ranks=RANKS)
+    assert (parts / "objects.csv").read_bytes() == (whole / "objects.csv").read_bytes()
+
+
 def pressed_particles(end, integrator="auto"):
     pair = {
         f"b{x}": sphere("particle", [1.1 * x, 0, 0], triangles=320, force=[-6 * x, 0, 0])
@@ -65,15 +74,12 @@ def pressed_particles(end, integrator="auto"):
 
 @pytest.mark.once
 def test_a_contact_does_not_set_the_step_and_resumes(vcobim):
-    ranks = 2 if HAS_MPI else 1
     short = final(vcobim.run(pressed_particles(8, "exponential")), "run")
-    whole = vcobim.run(pressed_particles(8), out="whole", ranks=ranks)
+    whole = vcobim.run(pressed_particles(8), out="whole", ranks=RANKS)
     found = final(whole, "run")
     assert found["dt"] > 5 * short["dt"]
     assert found["min_gap"] == pytest.approx(short["min_gap"], rel=6e-3)  # the facets rock
-    vcobim.run(pressed_particles(4), out="parts", ranks=ranks)
-    parts = vcobim.run(pressed_particles(8), "--resume", out="parts", ranks=ranks)
-    assert (parts / "objects.csv").read_bytes() == (whole / "objects.csv").read_bytes()
+    assert_resumes(vcobim, pressed_particles(4), pressed_particles(8), whole)
 
 
 def pressed_taut_bubbles(end, atol):
@@ -92,12 +98,9 @@ def pressed_taut_bubbles(end, atol):
 @pytest.mark.once
 def test_a_film_that_rings_is_found_whatever_the_tolerance_and_resumes(vcobim):
     """A tolerance sets how widely a film rings, but not the gap at which the forces balance."""
-    ranks = 2 if HAS_MPI else 1
     tight = final(vcobim.run(pressed_taut_bubbles(0.4, 1e-4)), "run")
-    whole = vcobim.run(pressed_taut_bubbles(0.4, 1e-3), out="whole", ranks=ranks)
+    whole = vcobim.run(pressed_taut_bubbles(0.4, 1e-3), out="whole", ranks=RANKS)
     loose = final(whole, "run")
     assert loose["evaluations"] < 1.5 * tight["evaluations"]
     assert loose["min_gap"] == pytest.approx(tight["min_gap"], rel=0.01)
-    vcobim.run(pressed_taut_bubbles(0.2, 1e-3), out="parts", ranks=ranks)
-    parts = vcobim.run(pressed_taut_bubbles(0.4, 1e-3), "--resume", out="parts", ranks=ranks)
-    assert (parts / "objects.csv").read_bytes() == (whole / "objects.csv").read_bytes()
+    assert_resumes(vcobim, pressed_taut_bubbles(0.2, 1e-3), pressed_taut_bubbles(0.4, 1e-3), whole)

@@ -92,18 +92,30 @@ static bool find_contact(Attempt *a, bool *found, Error *err)
     return gaps && ranks_any(a->domain->world, found, err);
 }
 
+static bool find_idle(const MethodChoice *choice, const Attempt *a, double longest, double step,
+                      bool *idle, Error *err)
+{
+    *idle = step < longest / 3;
+    if (!*idle || choice->rings != 0)
+        return true;
+    double gentle;
+    if (!attempt_gentle_step(a, &gentle, err))
+        return false;
+    *idle = step < IDLE * gentle;
+    return true;
+}
+
 /* Steps that grow are not held by stability. Each takeover that fails doubles the wait for the
  * next.
  */
 static bool consider_takeover(MethodChoice *choice, Attempt *a, double longest, double *step,
                               Error *err)
 {
-    double gentle = INFINITY;
-    if (*step < longest / 3 && !attempt_gentle_step(a, &gentle, err))
+    bool idle;
+    if (!find_idle(choice, a, longest, *step, &idle, err))
         return false;
     if (*step > GROWING * choice->exponential_step)
         choice->steps = 0;
-    bool idle = *step < longest / 3 && (choice->rings != 0 || *step < IDLE * gentle);
     choice->steps = idle ? choice->steps + 1 : 0;
     if (choice->steps == 0)
         choice->failures = fmax(choice->failures - FORGIVEN, 0);
@@ -165,9 +177,9 @@ bool method_observe(MethodChoice *choice, const Attempt *a, const Outcome *outco
 {
     if (a->system->spec->time.integrator != INTEGRATOR_AUTO || choice->fastest > 0)
         return true;
-    bool rings = false;
-    for (int k = 0; k < a->stepped_count; k++)
-        rings |= a->stepped[k] == outcome->worst && is_reversed(a, outcome->worst);
+    int b = outcome->worst;
+    bool rings =
+        a->stepped_count > 0 && body_is_stepped(&a->system->bodies[b]) && is_reversed(a, b);
     bool ok = ranks_any(a->domain->world, &rings, err);
     choice->rings = rings;
     return ok;
